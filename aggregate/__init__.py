@@ -1,0 +1,1 @@
+"""Counts of fish: age and stage projection, eigen-analysis, bioenergetics and prey."""

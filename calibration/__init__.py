@@ -1,0 +1,1 @@
+"""Making models agree with data and with each other."""

@@ -1,0 +1,1 @@
+"""Many runs: the executor, outcomes, sweeps, searches, published figures and benchmarks."""

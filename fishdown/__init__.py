@@ -1,0 +1,1 @@
+"""Run a fish removal study as a matrix and as individual fish."""

@@ -1,0 +1,1 @@
+"""One file for each command. Each imports its machinery only when it runs, so `--help` is quick."""

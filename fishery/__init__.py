@@ -1,0 +1,1 @@
+"""What a study says: its schema, gears, plans, uncertain rates and presets."""

@@ -1,0 +1,18 @@
+"""The one exception that means "the input is wrong", and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A mistake in a study, a data file or an option. The message names the cause and the place."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid word, or lists the valid ones when none is near."""
+    known = list(choices)
+    if nearest := get_close_matches(word, known, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    if not known:
+        return "The study has none."
+    return f"Choose from: {', '.join(known[:20])}{', …' if len(known) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""Individual fish: the population, and one file for each process that acts on it."""
