@@ -1,0 +1,135 @@
+"""The mechanisms: each replaces one assumption of the matrix."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from fishery.errors import InputError, suggestion
+from fishery.study import Study
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """Something that a study must give before a mechanism can be on."""
+
+    wording: str
+    met: Callable[[Study], object]
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """`off` is what the matrix assumes; `on` is what individuals do instead."""
+
+    off: str
+    on: str
+    data: tuple[Requirement, ...] = ()
+    needs: tuple[str, ...] = ()
+
+
+LENGTHS = Requirement("population.length", lambda study: study.population.has_lengths)
+WEIGHT = Requirement("population.weight", lambda study: study.population.weight)
+NETS = Requirement(
+    "a gear with meshes or vulnerable_from",
+    lambda study: any(gear.selects_by_length for gear in study.gears.values()),
+)
+STOCK = Requirement(
+    "recruitment that depends on the stock", lambda study: study.recruitment.curve != "constant"
+)
+CURVE = Requirement("a Ricker or Beverton-Holt curve", lambda study: study.recruitment.density_dependent)
+STEADY = Requirement(
+    "an unfished equilibrium", lambda study: study.recruitment.curve != "density-independent"
+)
+FOUNDERS = Requirement("start.counts and start.years_before", lambda study: study.start.years_before)
+SEASON = Requirement("season and sites", lambda study: study.season and study.sites)
+PREY = Requirement("prey.stock", lambda study: study.prey and study.prey.stock)
+
+MECHANISMS = {
+    "growth": Mechanism("every fish has its age's mean length", "each fish grows in its own way", (LENGTHS,)),
+    "length-capture": Mechanism(
+        "gears catch fish by age", "gears catch each fish by its length", (LENGTHS, NETS)
+    ),
+    "length-maturity": Mechanism("fish mature by age", "fish mature by length and sex", (LENGTHS,)),
+    "mature-stock": Mechanism(
+        "the stock is what the study's definition counts",
+        "the stock is the females that are mature",
+        (STOCK,),
+    ),
+    "egg-stock": Mechanism(
+        "each female counts as one",
+        "each female counts by the eggs that her weight gives",
+        (STOCK, LENGTHS, WEIGHT),
+    ),
+    "founders": Mechanism(
+        "year 0 has the matrix's counts", "the stock grows from its founders, with their luck", (FOUNDERS,)
+    ),
+    "spawning-season": Mechanism(
+        "spawner nets are a yearly rate",
+        "fish come to the sites night by night, and a netted female loses her unshed eggs",
+        (SEASON,),
+    ),
+    "mate-limitation": Mechanism(
+        "all eggs are fertilised", "eggs need males on their site", (SEASON,), ("spawning-season",)
+    ),
+    "site-crowding": Mechanism(
+        "a curve gives recruitment", "recruitment is limited by room to spawn", (CURVE, LENGTHS, WEIGHT)
+    ),
+    "cannibalism": Mechanism(
+        "a curve gives recruitment",
+        "recruitment is limited by big fish eating the young",
+        (CURVE, LENGTHS, WEIGHT),
+    ),
+    "density-growth": Mechanism(
+        "growth ignores density", "a thinned stock grows faster", (STEADY, WEIGHT), ("growth",)
+    ),
+    "density-maturity": Mechanism(
+        "maturity ignores density", "a thinned stock matures smaller", (STEADY, WEIGHT), ("length-maturity",)
+    ),
+    "prey-feedback": Mechanism(
+        "demand for prey is fixed",
+        "scarce prey shifts diet, slows growth and costs eggs",
+        (PREY,),
+        ("growth",),
+    ),
+}
+DEFAULT = ("growth", "length-capture", "length-maturity", "mature-stock", "egg-stock")
+
+
+def _lacking(study: Study, name: str) -> list[str]:
+    return [requirement.wording for requirement in MECHANISMS[name].data if not requirement.met(study)]
+
+
+def supported(study: Study) -> tuple[str, ...]:
+    """The mechanisms that the study has the data for."""
+    return tuple(name for name in MECHANISMS if not any(_lacking(study, part) for part in with_needs([name])))
+
+
+def with_needs(names: Iterable[str]) -> tuple[str, ...]:
+    """The mechanisms and those that they need, in the ladder's order."""
+    wanted = {part for name in names for part in (name, *MECHANISMS[name].needs)}
+    return tuple(name for name in MECHANISMS if name in wanted)
+
+
+def choose(study: Study, wanted: str | Iterable[str] | None = None) -> tuple[str, ...]:
+    """The mechanisms meant by `none`, `all`, `a,b` or a list; by default, the study's own."""
+    if wanted is None:
+        return _own(study)
+    names = [
+        name.strip() for name in (wanted.split(",") if isinstance(wanted, str) else wanted) if name.strip()
+    ]
+    if names in (["none"], ["all"]):
+        return supported(study) if names == ["all"] else ()
+    for name in names:
+        if name not in MECHANISMS:
+            raise InputError(f"unknown mechanism '{name}'. {suggestion(name, MECHANISMS)}")
+        if lacking := _lacking(study, name):
+            raise InputError(f"the mechanism '{name}' needs {' and '.join(lacking)}, which this study lacks")
+        for other in MECHANISMS[name].needs:
+            if other not in names:
+                raise InputError(f"the mechanism '{name}' needs '{other}' to be on as well")
+    return with_needs(names)
+
+
+def _own(study: Study) -> tuple[str, ...]:
+    listed = DEFAULT if study.run.mechanisms is None else study.run.mechanisms
+    # The study's own list survives a change, such as to a constant curve, that leaves a mechanism idle.
+    idle = set(MECHANISMS) - set(supported(study))
+    return choose(study, [name for name in listed if name not in idle])

@@ -1,0 +1,36 @@
+"""The yearly quantities that both levels report, in the order of the result files."""
+
+from fishery.errors import InputError
+from fishery.study import Study
+
+AT_CENSUS = {
+    "abundance": "what the study counts",
+    "total": "the same classes, both sexes",
+    "spawners": "mature fish, as the study counts them",
+    "recruits": "fish in the first counted class",
+    "biomass": "kilograms of the counted fish; empty without population.weight",
+}
+IN_THE_YEAR = {
+    "catch": "fish killed by all gears, as the study counts them",
+    "cost": "dollars spent",
+    "stock": "the spawning stock that recruitment saw",
+    "young": "young that it gave for the first class, before any are removed",
+    "eggs": "eggs shed; empty where fecundity is unknown",
+    "eggs_prevented": "eggs that netted females did not shed, and those that gears destroyed",
+    "bycatch": "protected fish caught; empty unless the season is simulated",
+}
+WITH_PREY = {
+    "prey_demand": "prey that the fish at this census need for a year's normal growth",
+    "prey_eaten": "prey eaten in the year up to this census",
+    "prey": "prey alive at this census; empty without prey.stock",
+    "prey_eggs": "prey eggs taken in the year up to this census; empty without prey.stock",
+}
+
+
+def columns(study: Study) -> list[str]:
+    """The quantities of this study. Flows belong to the year up to a census, so they are 0 in year 0."""
+    fixed = [*AT_CENSUS, *IN_THE_YEAR, *(WITH_PREY if study.prey else ())]
+    for name in study.population.groups:
+        if name in (*fixed, "level", "plan", "replicate", "year"):
+            raise InputError(f"population.groups.{name}: a result already has that name")
+    return [*fixed, *study.population.groups]

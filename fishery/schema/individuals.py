@@ -1,0 +1,181 @@
+"""What individual fish need beyond the matrix, and the field patterns that they are fitted to."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fishery.schema.values import MANY, Date, Schedule, Section, entry, millimetres, share
+
+
+class Growth(Section):
+    """A fish's own growth; see `ibm/processes/grow.py` for the equation."""
+
+    from_age: int = entry(
+        "Until this age a fish keeps to its age's mean length.", "years", default=0, ge=0, le=200
+    )
+    asymptote: float | None = millimetres("Length that the average fish grows towards.", default=None)
+    rate: float = share("Share of the gap to the asymptote closed in a year.", default=0.2)
+    early_increment: float | None = entry(
+        "Yearly growth of a fish of no length, before it eats fish. If absent, diet does not alter growth.",
+        "mm",
+        default=None,
+        ge=1,
+        le=2000,
+    )
+    early_slope: float = entry(
+        "Further early growth for each mm of length.", "ratio", default=0.0, ge=0, le=2
+    )
+    mature_factor: float = share("Growth of a mature fish, over that of an immature one.", default=1.0)
+    rate_variation: float = entry(
+        "Coefficient of variation of growth rate.", "ratio", default=0.06, ge=0, le=0.25
+    )
+    asymptote_variation: float = entry(
+        "Coefficient of variation of the asymptote.", "ratio", default=0.04, ge=0, le=0.25
+    )
+
+
+class Maturity(Section):
+    """The share mature is logistic in length."""
+
+    female_length: float | None = millimetres("Length at which half of females are mature.", default=None)
+    female_range: float = millimetres("From there to the length at which 90% are.", default=40.0)
+    male_length: float | None = millimetres("The same for males; as females if absent.", default=None)
+    male_range: float | None = millimetres("The same for males; as females if absent.", default=None)
+    male_by_class: Schedule | None = entry(
+        "Share of males mature, without `length-maturity`; as females if absent.", "share", default=None
+    )
+
+
+class Crowding(Section):
+    """Competition for room to spawn, for `site-crowding`."""
+
+    kind: Literal["eggs", "nests"] = entry(
+        "Eggs scattered over the sites, or nests that the larger males win.", default="eggs"
+    )
+    capacity: float | None = entry(
+        "Room to spawn: the females whose eggs just cover the sites, or the nests.",
+        "places",
+        default=None,
+        gt=0,
+        le=MANY,
+    )
+    interference: float = entry(
+        "Hazard to a brood from each displaced clutch or male per place.", "hazard", default=0.0, ge=0, le=20
+    )
+
+
+class Cannibalism(Section):
+    """Larger fish eating the young, for `cannibalism`."""
+
+    min_length: float = millimetres("Length from which a fish eats young.", default=0.0)
+    attack: float | None = entry(
+        "Hazard to the young from each kilogram of cannibals.", "per kg", default=None, ge=0, le=MANY
+    )
+
+
+class Density(Section):
+    """Responses to thinning, measured by biomass over its unfished value."""
+
+    growth: float = entry("Extra growth in an empty lake.", "ratio", default=0.2, ge=0, le=3)
+    maturity: float = entry(
+        "Fall in the length at maturity in an empty lake.", "ratio", default=0.1, ge=0, le=0.9
+    )
+    unfished_biomass: float | None = entry(
+        "Biomass of both sexes, unfished.", "kg", default=None, gt=0, le=1e18
+    )
+
+
+class Individuals(Section):
+    """Parameters that only individual fish have."""
+
+    piscivore_length: float = millimetres("Length at which a fish starts to eat fish.", default=0.0)
+    eggs_per_kg: float = entry(
+        "Eggs for each kilogram of female.", "eggs per kg", default=1000.0, gt=0, le=1e8
+    )
+    eggs_per_spawner: float | None = entry(
+        "Eggs of the female to whom α refers: the average unfished spawner, unless set.",
+        "eggs",
+        default=None,
+        gt=0,
+        le=MANY,
+    )
+    beta: float | None = entry(
+        "The β that gives individuals the matrix's unfished abundance.",
+        "per stock",
+        default=None,
+        ge=0,
+        le=MANY,
+    )
+    young_survival: float = entry(
+        "Multiplies recruitment, so that a response to density leaves the growth rate when rare unchanged.",
+        "ratio",
+        default=1.0,
+        gt=0,
+        le=1e3,
+    )
+    growth: Growth = entry("For `growth`.", default=Growth())
+    maturity: Maturity = entry("For `length-maturity`.", default=Maturity())
+    crowding: Crowding = entry("For `site-crowding`.", default=Crowding())
+    cannibalism: Cannibalism = entry("For `cannibalism`.", default=Cannibalism())
+    density: Density = entry("For `density-growth` and `density-maturity`.", default=Density())
+
+
+class Site(Section):
+    """A spawning site. It is home to a share of the fish in proportion to area × quality."""
+
+    area: float = entry("Area.", "ha", gt=0, le=1e7)
+    quality: float = entry("Draw for each hectare.", "ratio", default=1.0, ge=0, le=1e4)
+    position: list[float] = entry(
+        "East and north; strays favour near sites.", "km", default=[0.0, 0.0], min_length=2, max_length=2
+    )
+    known: bool = entry("Whether the crew knows of it.", default=True)
+
+
+class Season(Section):
+    """How mature fish use the sites, for `spawning-season`."""
+
+    opens: Date = entry("The date from which arrivals are measured, as month-day.")
+    female_arrival: float = entry("Mean arrival of females after that date.", "nights", ge=-100, le=100)
+    male_arrival: float = entry("Mean arrival of males after that date.", "nights", ge=-100, le=100)
+    arrival_spread: float = entry("Standard deviation of arrival.", "nights", default=4.0, ge=0, le=60)
+    female_stay: float = entry("Mean stay of a female.", "nights", ge=1, le=200)
+    male_stay: float = entry("Mean stay of a male.", "nights", ge=1, le=200)
+    stay_variation: float = entry("Coefficient of variation of stays.", "ratio", default=0.3, ge=0, le=2)
+    female_skip: float = share("Chance that a mature female skips a year.", default=0.0)
+    male_skip: float = share("Chance that a mature male skips a year.", default=0.0)
+    straying: float = share("Chance of spawning away from home in a year.", default=0.0)
+    straying_distance: float = entry(
+        "A site's draw on strays falls by a factor e over this distance.", "km", default=5.0, ge=0.01, le=1e5
+    )
+    shedding_starts: float = share("How far into her stay a female starts to shed eggs.", default=0.0)
+    shedding_ends: float = share("How far into her stay she has shed them all.", default=1.0)
+    males_needed: float = entry(
+        "Males on a site that fertilise 63% of a night's eggs, for `mate-limitation`.",
+        "males per ha",
+        default=2.0,
+        gt=0,
+        le=1e6,
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.shedding_ends < self.shedding_starts:
+            raise ValueError("shedding_ends comes before shedding_starts")
+        return self
+
+
+Positive = Annotated[float, Field(gt=0, le=MANY)]
+
+
+class Patterns(Section):
+    """Field observations that calibration aims at, beside the matrix."""
+
+    length_classes: str = entry("Classes whose mean length was observed.", default="all")
+    female_maturity_length: float | None = millimetres("Observed length at 50% maturity.", default=None)
+    survey_nights: list[Date] = entry("Nights of research netting on the sites.", default=[])
+    males_per_female: Positive | None = entry("Over all those nights.", "ratio", default=None)
+    males_per_female_on: dict[Date, Positive] = entry("On single nights.", "ratio", default={})
+    on_sites: list[Date] = entry(
+        "First and last dates on which fish were seen on the sites.", default=[], max_length=2
+    )
+    egg_density: dict[str, Positive] = entry("By site; only the ratios are used.", "eggs per m2", default={})

@@ -1,0 +1,250 @@
+"""The population: its ages or stages, their rates, recruitment, and where a run starts."""
+
+import re
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from fishery.errors import suggestion
+from fishery.schema.values import (
+    LONGEST_FISH,
+    MANY,
+    ByClass,
+    Floats,
+    Rate,
+    Schedule,
+    Section,
+    Weight,
+    check_share,
+    entry,
+)
+
+OLDEST_AGE = 200
+
+
+class VonBertalanffy(Section):
+    """Mean length from age: L = linf (1 - exp(-k (age - t0)))."""
+
+    linf: float = entry("Asymptotic length.", "mm", gt=0, le=LONGEST_FISH)
+    k: float = entry("Growth coefficient.", "per year", gt=0, le=10)
+    t0: float = entry("Age at zero length.", "years", default=0.0, ge=-50, le=50)
+
+    def at(self, age: Floats) -> Floats:
+        return np.maximum(self.linf * -np.expm1(-self.k * (age - self.t0)), 1.0)
+
+
+class Population(Section):
+    """The fish, sorted into classes: ages (give `last_age`) or stages (give `stages`)."""
+
+    species: str = entry("What to call the fish.", default="fish")
+    counts: Literal["females", "fish"] = entry(
+        "Whether the study's numbers are of females or of both sexes.", default="females"
+    )
+    first_age: int = entry("Age of the first class.", "years", default=0, ge=0, le=OLDEST_AGE)
+    last_age: int | None = entry("Age of the last class.", "years", default=None, ge=0, le=OLDEST_AGE)
+    plus_group: bool = entry("Whether the last age keeps its survivors.", default=True)
+    counted_from: int = entry(
+        "Younger ages are left out of abundance and are never individuals.",
+        "years",
+        default=0,
+        ge=0,
+        le=OLDEST_AGE,
+    )
+    stages: list[str] = entry("Stage names, recruits first.", default=[], max_length=OLDEST_AGE)
+    transitions: dict[str, dict[str, float | Literal["rest"]]] = entry(
+        'Where a stage\'s survivors go; one share may be "rest". An unlisted stage moves to the next.',
+        "share",
+        default={},
+    )
+    survival: Schedule = entry("Natural survival to the next census.", "share")
+    maturity: Schedule = entry("Share of females that are mature.", "share")
+    eggs: Schedule | None = entry("Eggs laid by a mature female.", "eggs", default=None)
+    eggs_range: list[float] | None = entry(
+        "Least and most eggs that a replicate may draw.", "eggs", default=None, min_length=2, max_length=2
+    )
+    length: Schedule | None = entry("Mean length at the census.", "mm", default=None)
+    von_bertalanffy: VonBertalanffy | None = entry("Mean length, if `length` is absent.", default=None)
+    weight: Weight | None = entry("Weight from length.", default=None)
+    groups: dict[str, str] = entry(
+        'Classes to count apart in the results, such as `trophy = "20+"`.', default={}
+    )
+
+    @property
+    def classes(self) -> list[str]:
+        return self.stages or [str(age) for age in range(self.first_age, (self.last_age or 0) + 1)]
+
+    @property
+    def first_counted(self) -> int:
+        """Position of the first class that counts towards abundance."""
+        return 0 if self.stages else max(self.counted_from - self.first_age, 0)
+
+    @property
+    def fish_per_count(self) -> int:
+        return 2 if self.counts == "females" else 1
+
+    @property
+    def has_lengths(self) -> bool:
+        return self.length is not None or self.von_bertalanffy is not None
+
+    def select(self, classes: str) -> Floats:
+        """Ones on the classes named by `3`, `4-9`, `13+`, `all`, a stage, or several with commas."""
+        names = self.classes
+        chosen = np.zeros(len(names))
+        for part in (part.strip() for part in classes.split(",")):
+            if part == "all":
+                chosen[:] = 1
+            elif part in names:
+                chosen[names.index(part)] = 1
+            elif self.stages:
+                raise ValueError(f"'{part}' is not a stage. {suggestion(part, names)}")
+            else:
+                ages = re.fullmatch(r"(\d+)(?:\+|-(\d+))", part)
+                first, last = (ages[1], ages[2] or names[-1]) if ages else ("", "")
+                if first not in names or last not in names or int(first) > int(last):
+                    raise ValueError(
+                        f"'{part}' is not an age or a range (such as 4-9 or 13+) "
+                        f"within ages {names[0]} to {names[-1]}"
+                    )
+                chosen[names.index(first) : names.index(last) + 1] = 1
+        return chosen
+
+    def expand(self, values: ByClass, unlisted: float = 0.0) -> Floats:
+        """One number for each class."""
+        expanded = np.full(len(self.classes), unlisted)
+        if isinstance(values, dict):
+            for classes, value in values.items():
+                expanded[self.select(classes) > 0] = value
+        elif isinstance(values, list):
+            if not 0 < len(values) <= expanded.size:
+                raise ValueError(f"the list has {len(values)} values for {expanded.size} classes")
+            expanded[:] = values + values[-1:] * (expanded.size - len(values))
+        else:
+            expanded[:] = values
+        return expanded
+
+    def check(self, schedule: Schedule, key: str, most: float = 1.0, complete: bool = False) -> None:
+        """Refuse a schedule that names no class of this population or is out of bounds."""
+        try:
+            means, sds = self.expand(schedule.mean, np.nan if complete else 0.0), self.expand(schedule.sd)
+        except ValueError as error:
+            raise ValueError(f"{key}: {error}") from None
+        for name, mean, sd in zip(self.classes, means, sds, strict=True):
+            place = f"{key} at {'stage' if self.stages else 'age'} {name}"
+            if np.isnan(mean):
+                raise ValueError(f"{place} is missing")
+            if sd < 0:
+                raise ValueError(f"{place} has a negative standard deviation")
+            if most == 1:
+                check_share(mean, sd, place)
+            elif not (0 <= mean <= most and sd <= most):
+                raise ValueError(f"{place} is {mean:g} (sd {sd:g}), but must lie between 0 and {most:g}")
+
+    def moves(self) -> Floats:
+        """Column j holds the shares of class j's survivors that go to each class."""
+        names = self.classes
+        moves = np.eye(len(names), k=-1)
+        moves[-1, -1] = float(self.plus_group)
+        for origin, shares in self.transitions.items():
+            given = sum(value for value in shares.values() if value != "rest")
+            moves[:, names.index(origin)] = [
+                max(1 - given, 0) if (value := shares.get(name, 0.0)) == "rest" else value for name in names
+            ]
+        return moves
+
+    def lengths(self, years_on: int = 0) -> Floats:
+        """Mean length of each class now, or (`years_on=1`) of its survivors at the next census."""
+        if self.length is not None:
+            now = self.expand(self.length.mean)
+            return np.maximum(now @ self.moves(), now) if years_on else now
+        if self.von_bertalanffy is not None:
+            return self.von_bertalanffy.at(np.arange(len(self.classes)) + float(self.first_age + years_on))
+        return np.zeros(len(self.classes))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.stages) == (self.last_age is not None):
+            raise ValueError("give either last_age (an age model) or stages (a stage model)")
+        if self.last_age is not None and max(self.first_age, self.counted_from) > self.last_age:
+            raise ValueError("first_age and counted_from must not be past last_age")
+        if len(set(self.stages)) < len(self.stages) or any("," in name or not name for name in self.stages):
+            raise ValueError("each stage needs a name of its own, without commas")
+        if self.stages and self.von_bertalanffy:
+            raise ValueError("stages have no single age: give population.length, not von_bertalanffy")
+        self._check_transitions()
+        self.check(self.survival, "population.survival", complete=True)
+        self.check(self.maturity, "population.maturity")
+        if self.expand(self.maturity.mean)[: self.first_counted].any():
+            raise ValueError("population.maturity must be 0 at ages under counted_from")
+        if self.length:
+            self.check(self.length, "population.length", LONGEST_FISH, complete=True)
+        if self.eggs:
+            self.check(self.eggs, "population.eggs", MANY)
+            self._check_eggs_range(self.eggs)
+        for name, classes in self.groups.items():
+            self.check(Schedule(mean={classes: 1.0}), f"population.groups.{name}")
+        return self
+
+    def _check_transitions(self) -> None:
+        for origin, shares in self.transitions.items():
+            place = f"population.transitions.{origin}"
+            for name in [origin, *shares]:
+                if name not in self.stages:
+                    raise ValueError(f"{place}: '{name}' is not a stage. {suggestion(name, self.stages)}")
+            given = [value for value in shares.values() if value != "rest"]
+            rests, total = len(shares) - len(given), sum(given)
+            if min(given, default=0) < 0 or rests > 1 or total > 1 + 1e-9 or (not rests and total < 1 - 1e-9):
+                raise ValueError(f'{place}: the shares must be positive and add up to 1 (one may be "rest")')
+
+    def _check_eggs_range(self, eggs: Schedule) -> None:
+        if self.eggs_range is None:
+            return
+        least, most = self.eggs_range
+        for name, mean, sd in zip(self.classes, self.expand(eggs.mean), self.expand(eggs.sd), strict=True):
+            if sd > 0 and (least < 0 or not least < mean < most or sd**2 >= (mean - least) * (most - mean)):
+                raise ValueError(
+                    f"population.eggs at {name}: a mean of {mean:g} with a standard deviation of {sd:g} "
+                    f"does not fit within eggs_range, {least:g} to {most:g}"
+                )
+
+
+class Recruitment(Section):
+    """Young entering the first class next year, from this year's stock S.
+
+    `ricker`: α S exp(-β S). `beverton-holt`: α S / (1 + β S). `density-independent`: α S.
+    `constant`: `recruits`, whatever the stock.
+    """
+
+    curve: Literal["ricker", "beverton-holt", "constant", "density-independent"] = entry("The curve.")
+    alpha: Rate | None = entry("Recruits for each unit of stock, when rare.", "per stock", default=None)
+    beta: Rate | None = entry("Strength of density dependence.", "per stock", default=None)
+    recruits: Rate | None = entry("Recruits a year, for the constant curve.", "fish", default=None)
+    stock: Literal["age", "mature", "spawned"] = entry(
+        "`age`: all in the classes where any are mature. `mature`: the mature ones at the census. "
+        "`spawned`: the mature ones that escape the gears fished before spawning.",
+        default="mature",
+    )
+    per: Literal["spawner", "egg"] = entry("Whether the stock is in spawners or eggs.", default="spawner")
+    error: float = entry("Standard deviation of log recruitment.", "log", default=0.0, ge=0, le=3)
+    error_drawn: Literal["once", "yearly"] = entry("How often a replicate draws its error.", default="once")
+
+    @property
+    def density_dependent(self) -> bool:
+        return self.curve in ("ricker", "beverton-holt")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needs = {"constant": ["recruits"], "density-independent": ["alpha"]}.get(
+            self.curve, ["alpha", "beta"]
+        )
+        for key in needs:
+            if getattr(self, key) is None:
+                raise ValueError(f"the {self.curve} curve needs recruitment.{key}")
+        return self
+
+
+class Start(Section):
+    """Where a run starts. Without `counts`, year 0 is the unfished equilibrium."""
+
+    counts: Schedule | None = entry("Numbers in each class at the start.", "fish", default=None)
+    years_before: int = entry("Unfished years from `counts` to year 0.", "years", default=0, ge=0, le=1000)

@@ -1,0 +1,206 @@
+"""A study: everything that both levels need to know, checked as a whole."""
+
+import copy
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, Literal, Self
+
+from pydantic import PrivateAttr, ValidationError, model_validator
+
+from fishery import document as documents
+from fishery.document import Document, Value
+from fishery.errors import InputError, suggestion
+from fishery.keys import Key, dotted, resolve, split
+from fishery.schema.gears import Gear
+from fishery.schema.individuals import Individuals, Patterns, Season, Site
+from fishery.schema.management import Calibration, Goal, NamedPlan, Run
+from fishery.schema.population import Population, Recruitment, Start
+from fishery.schema.prey import Prey
+from fishery.schema.values import MANY, Schedule, Section, check_share, entry
+
+RESERVED_PLANS = ("none", "all", "tactics")
+
+
+class Study(Section):
+    """A checked study. It never changes: `set` returns a new one."""
+
+    format: Literal[1] = entry("The version of this file format.")
+    name: str = entry("The study's title.", default="Untitled study")
+    description: str = entry("What it is about.", default="")
+    source: str = entry("Where its values come from.", default="")
+    run: Run = entry("How to run it.", default=Run())
+    goal: Goal = entry("What management aims at.", default=Goal())
+    population: Population = entry("The fish.")
+    recruitment: Recruitment = entry("Young from spawners.")
+    start: Start = entry("Year 0.", default=Start())
+    gears: dict[str, Gear] = entry("The gears, by name.", default={}, max_length=50)
+    actions: dict[str, list[str]] = entry(
+        "The gears that each one-character symbol stands for. `0` is no netting.", default={}
+    )
+    plans: dict[str, NamedPlan] = entry("Named plans, which `--plan all` runs.", default={})
+    tactics: dict[str, NamedPlan] = entry("Named plans, which `--plan tactics` runs.", default={})
+    individuals: Individuals = entry("What only individual fish have.", default=Individuals())
+    sites: dict[str, Site] = entry("Spawning sites, by name.", default={}, max_length=100)
+    season: Season | None = entry("The spawning season.", default=None)
+    prey: Prey | None = entry("What the fish eat.", default=None)
+    patterns: Patterns = entry("Field observations to calibrate to.", default=Patterns())
+    calibration: Calibration | None = entry("The record of the last calibration.", default=None)
+
+    _document: Document = PrivateAttr(default_factory=dict)
+    _layout: str = PrivateAttr(default="")
+
+    @classmethod
+    def from_document(cls, document: Document, layout: str = "") -> Self:
+        """Check nested tables. `layout` is a file's text, whose comments `to_toml` keeps."""
+        try:
+            study = cls.model_validate(documents.plain(Key(section=cls), document))
+        except ValidationError as error:
+            raise InputError(_explain(error, document)) from None
+        study._document, study._layout = document, layout
+        return study
+
+    def set(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some dotted keys changed. A rate keeps its deviation; `None` removes a key."""
+        document = copy.deepcopy(self._document)
+        for key, value in changes.items():
+            documents.assign(type(self), document, split(key), value)
+        return self.from_document(document, self._layout)
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key, or None where its section is absent. A rate gives its mean."""
+        path = split(key)
+        resolve(type(self), path)
+        item: Any = self
+        for name in path:
+            if isinstance(item, Schedule) and name not in ("mean", "sd"):
+                item = item.mean
+            item = item.get(name) if isinstance(item, dict) else getattr(item, name, None)
+        return getattr(item, "mean", item)
+
+    def values(self) -> list[Value]:
+        """Every value that the file gives, with its unit, label and source."""
+        return documents.values(type(self), self._document)
+
+    def to_toml(self) -> str:
+        """The whole study as the text of a file that extends no other."""
+        from fishery.writing import to_toml
+
+        return to_toml(Key(section=type(self)), self._document, self._layout)
+
+    def __repr__(self) -> str:
+        gears = ", ".join(self.gears) or "no gears"
+        return f"<Study {self.name!r}: {len(self.population.classes)} classes; {gears}>"
+
+    __str__ = __repr__
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_population()
+        for name, gear in self.gears.items():
+            self._check_gear(f"gears.{name}", gear)
+        self._check_names()
+        if self.prey:
+            self._check_prey(self.prey)
+        if self.goal.kind == "prey" and not (self.prey and self.prey.stock):
+            raise ValueError("goal.kind is 'prey', but the study has no prey.stock")
+        return self
+
+    def _check_population(self) -> None:
+        population, recruitment = self.population, self.recruitment
+        if self.start.counts:
+            population.check(self.start.counts, "start.counts", MANY)
+        elif self.start.years_before:
+            raise ValueError("start.years_before needs start.counts")
+        if recruitment.per == "egg" and population.eggs is None:
+            raise ValueError("recruitment.per is 'egg', so population.eggs is needed")
+        if by_class := self.individuals.maturity.male_by_class:
+            population.check(by_class, "individuals.maturity.male_by_class")
+        population.check(Schedule(mean={self.patterns.length_classes: 1.0}), "patterns.length_classes")
+
+    def _check_gear(self, place: str, gear: Gear) -> None:
+        check_share(gear.exploitation.mean, gear.exploitation.sd, f"{place}.exploitation")
+        if isinstance(gear.selectivity, Schedule):
+            self.population.check(gear.selectivity, f"{place}.selectivity")
+        if gear.has_length_limits and not self.population.has_lengths:
+            raise ValueError(f"{place} has length limits, so population.length is needed")
+        self._check_sites(f"{place}.sites", gear.sites)
+        for name, net_set in gear.sets.items():
+            self._check_sites(f"{place}.sets.{name}.sites", net_set.sites)
+
+    def _check_sites(self, place: str, names: list[str]) -> None:
+        for name in names:
+            if name not in self.sites:
+                raise ValueError(f"{place}: there is no site called '{name}'. {suggestion(name, self.sites)}")
+
+    def _check_names(self) -> None:
+        for symbol, gears in self.actions.items():
+            if len(symbol) != 1 or not symbol.isalnum():
+                raise ValueError(f"actions.{symbol}: a symbol is one letter or digit")
+            for name in gears:
+                if name not in self.gears:
+                    raise ValueError(
+                        f"actions.{symbol}: no gear is called '{name}'. {suggestion(name, self.gears)}"
+                    )
+        for table in ("gears", "plans", "tactics"):
+            for name in getattr(self, table):
+                if name in RESERVED_PLANS or not name.strip():
+                    raise ValueError(f"{table}: the name '{name}' is reserved")
+        self._check_sites("patterns.egg_density", list(self.patterns.egg_density))
+        if self.sites and not any(site.quality for site in self.sites.values()):
+            raise ValueError("sites: at least one needs a quality above 0")
+
+    def _check_prey(self, prey: Prey) -> None:
+        population = self.population
+        if not (population.has_lengths and population.weight):
+            raise ValueError("prey needs population.weight and population.length")
+        if prey.name not in prey.diet:
+            raise ValueError(
+                f"prey.diet has no item called '{prey.name}'. {suggestion(prey.name, prey.diet)}"
+            )
+        population.check(prey.bioenergetics.energy, "prey.bioenergetics.energy", 1e5, complete=True)
+        if population.expand(prey.bioenergetics.energy.mean).min() < 100:
+            raise ValueError("prey.bioenergetics.energy must be at least 100 J per g")
+        population.check(prey.bioenergetics.spawning_loss, "prey.bioenergetics.spawning_loss")
+        for name, food in prey.diet.items():
+            population.check(food.share, f"prey.diet.{name}.share")
+            population.check(food.energy, f"prey.diet.{name}.energy", 1e5)
+        totals = sum(population.expand(food.share.mean) for food in prey.diet.values())
+        for name, total in zip(population.classes, totals, strict=True):  # type: ignore[arg-type]
+            if abs(total - 1) > 0.02:
+                raise ValueError(f"prey.diet: the shares of class {name} add up to {total:.3g}, not 1")
+
+
+def _explain(error: ValidationError, document: Document) -> str:
+    """Pydantic's first complaint, as a sentence about a key of the file."""
+    problem = error.errors(include_url=False)[0]
+    path = tuple(str(part) for part in problem["loc"])
+    key, depth = resolve(Study, path)
+    place, message = dotted(path[:depth]), problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "missing":
+        return f"{place} is missing{_misspelt_name(path, document)}"
+    if problem["type"] == "value_error":
+        return message if message.startswith(place) else f"{place}: {message}"
+    if path == ("format",):
+        return f"format is {problem['input']!r}, but this version of fishdown reads format 1"
+    if Schedule in key.kinds:
+        return f"{place} must be a number, a list of numbers, or a table of numbers by age or stage"
+    if path[depth:] == ("sd",):
+        place += ".sd"
+    if not key.is_value and problem["type"].endswith("_type"):
+        return f"{place} must be a table of keys"
+    message = message.replace("Input should", "must").replace(
+        "greater than or equal to 0", "0 or more, not negative"
+    )
+    return f"{place} is {str(problem['input'])[:60]}, but {message[0].lower()}{message[1:]}"
+
+
+def _misspelt_name(path: tuple[str, ...], document: Document) -> str:
+    """A misspelt gear or site looks like a new one with keys missing."""
+    table = document
+    for depth, name in enumerate(path[:-1]):
+        others = [other for other in table if other != name]
+        if resolve(Study, path[:depth])[0].named and (nearest := get_close_matches(name, others, n=1)):
+            return f". Is '{name}' a misspelling of '{nearest[0]}'?"
+        if not isinstance(table := table.get(name, {}), dict):
+            break
+    return ""
