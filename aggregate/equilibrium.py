@@ -1,0 +1,50 @@
+"""The steady state under an action that is repeated every year, solved directly."""
+
+import numpy as np
+
+from aggregate.recruitment import stock_weights
+from aggregate.removal import removals, treated_share
+from fishery.errors import InputError
+from fishery.plans import Action, action_of
+from fishery.rates import Rates
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+
+def per_recruit(study: Study, rates: Rates, action: Action | None = None) -> tuple[Floats, Floats, Floats]:
+    """For each recruit: the numbers in each class, the stock that they make, and the young left by gears."""
+    survival, weights = rates.survival, stock_weights(study, rates)
+    young_left = np.ones(len(survival))
+    for removal in removals(study, rates, action_of(study, []) if action is None else action):
+        gear, left = study.gears[removal.gear], np.exp(-removal.hazard)
+        if gear.targets == "young":
+            young_left = young_left * left[:, 0]
+        elif gear.targets != "fish":
+            weights = weights * (1 - treated_share(study, removal.gear) * (1 - left))
+        else:
+            survival = survival * left
+            if gear.before_spawning and study.recruitment.stock == "spawned":
+                weights = weights * left
+    size = survival.shape[1]
+    yearly = study.population.moves() * survival[:, None, :]
+    if np.abs(np.linalg.eigvals(yearly)).max() > 1 - 1e-9:
+        raise InputError("population.survival: some fish never die, so the population has no steady state")
+    numbers = np.linalg.solve(np.eye(size) - yearly, np.eye(size)[:, :1])[..., 0]
+    return numbers, (numbers * weights).sum(axis=1), young_left
+
+
+def equilibrium(study: Study, rates: Rates, action: Action | None = None) -> Floats:
+    """Each replicate's counts by class; unfished by default. A stock that cannot replace itself has none.
+
+    With φ the stock for each recruit, Ricker's stock is ln(α φ) / β and Beverton-Holt's is (α φ - 1) / β.
+    """
+    recruitment = study.recruitment
+    numbers, stock_per_recruit, young_left = per_recruit(study, rates, action)
+    error = rates.recruitment_error[:, 0] if recruitment.error_drawn == "once" else 1.0
+    if recruitment.curve == "constant":
+        return numbers * (rates.recruits * error * young_left)[:, None]
+    if not recruitment.density_dependent or not rates.beta.all():
+        raise InputError("recruitment has no density dependence and so no equilibrium: give start.counts")
+    replacement = np.maximum(rates.alpha * error * young_left * stock_per_recruit, 1.0)
+    stock = (np.log(replacement) if recruitment.curve == "ricker" else replacement - 1) / rates.beta
+    return numbers * (stock / np.maximum(stock_per_recruit, 1e-300))[:, None]
