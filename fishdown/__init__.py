@@ -1,1 +1,29 @@
 """Run a fish removal study as a matrix and as individual fish."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fishery.errors import InputError as InputError
+    from fishery.loading import load as load
+    from fishery.study import Study as Study
+
+# Each name is imported when first used, so that the command line starts at once.
+_HOMES = {
+    "InputError": "fishery.errors",
+    "Study": "fishery.study",
+    "load": "fishery.loading",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fishdown' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Running many replicates: the tasks, the processes or cluster that do them, and the folder they fill."""

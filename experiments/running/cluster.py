@@ -1,0 +1,76 @@
+"""Workers of a Dask scheduler. Tasks and results travel over the network, so no disk is shared."""
+
+import contextlib
+import sys
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from importlib import metadata
+from typing import Any
+
+from experiments.running.errors import WorkerError
+from fishery.errors import InputError
+
+CONNECTING_SECONDS = 10
+
+
+def _same_version(version: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    if (own := metadata.version("fishdown")) != version:
+        raise InputError(f"a Dask worker has fishdown {own}, but this machine has {version}")
+    return function(*arguments)
+
+
+class Cluster:
+    """A connection to a scheduler. When a worker dies, the scheduler gives its tasks to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask: pip install 'fishdown[cluster]'") from None
+        try:
+            self._client = Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at '{address}': {error}") from None
+        self._address, self._version = address, metadata.version("fishdown")
+        self._running: set[Any] = set()
+        if not self.threads():
+            print(f"Waiting for the first worker to join {address}.", file=sys.stderr)
+
+    def threads(self) -> int:
+        """How many tasks the cluster can run at once. It changes as batch jobs start and end."""
+        try:
+            return sum(self._client.nthreads().values())
+        except Exception as error:
+            raise WorkerError(f"the Dask scheduler at {self._address} was lost: {error}") from None
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            remote = self._client.submit(_same_version, self._version, function, *arguments, pure=False)
+        except Exception as error:
+            raise WorkerError(f"the Dask scheduler at {self._address} took no task: {error}") from None
+        future: Future[Any] = Future()
+        self._running.add(remote)
+        remote.add_done_callback(lambda done: self._deliver(done, future))
+        return future
+
+    def _deliver(self, remote: Any, future: Future[Any]) -> None:
+        from distributed import KilledWorker
+
+        with contextlib.suppress(InvalidStateError):
+            try:
+                future.set_result(remote.result())
+            except KilledWorker:
+                future.set_exception(
+                    WorkerError("a task killed each Dask worker that tried it; is memory short?")
+                )
+            except (CancelledError, OSError) as error:
+                future.set_exception(WorkerError(f"the Dask scheduler at {self._address} was lost: {error}"))
+            except ModuleNotFoundError as error:
+                future.set_exception(InputError(f"the Dask workers need fishdown installed: {error}"))
+            except Exception as error:
+                future.set_exception(error)
+        self._running.discard(remote)
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=2)

@@ -1,0 +1,189 @@
+"""One way to run replicates, whether in this process, on this machine's cores or on a cluster."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any, Self
+
+import numpy as np
+
+from experiments.running import tasks
+from experiments.running.cluster import Cluster
+from experiments.running.processes import Processes, cores
+from experiments.running.tasks import AGGREGATE, INDIVIDUAL, Arrays, Piece
+from fishery import plans, results
+from fishery.errors import InputError, suggestion
+from fishery.study import Study
+
+MOST_WORKERS = 256
+MOST_VALUES_IN_MEMORY = 250_000_000
+WORTH_A_PROCESS = 2_000_000
+"""Rows of matrix results that take about as long as starting a worker."""
+YEAR_OVERHEAD = 300
+"""A year of the matrix costs this many rows, however few the replicates."""
+
+Progress = Callable[[int, int], None]
+"""Told how many runs (one replicate of one plan) are done, and how many there are."""
+
+
+class Workers:
+    """Workers that stay alive from one study to the next. Use it in a `with` block.
+
+        with Workers() as pool:
+            arrays = pool.arrays(study, ["3"], "aggregate", columns=["abundance"])
+        arrays["3"]["abundance"]    # replicates × years; `none` always runs too
+
+    `workers` defaults to every core, and 1 means this process. No result depends on it. The individual
+    level takes the study as it is, so calibrate it first.
+    """
+
+    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
+        if workers is not None and not (isinstance(workers, int) and 1 <= workers <= MOST_WORKERS):
+            raise InputError(f"workers is {workers!r}, but must be a whole number from 1 to {MOST_WORKERS}")
+        self.count = workers or min(cores(), MOST_WORKERS)
+        self._cluster = Cluster(scheduler) if scheduler is not None else None
+        self._processes = Processes(self.count)
+        self._compiled = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._processes.close()
+        if self._cluster:
+            self._cluster.close()
+
+    def arrays(
+        self,
+        study: Study,
+        plan_names: Sequence[str],
+        level: str,
+        replicates: int | range | None = None,
+        columns: Sequence[str] | None = None,
+        progress: Progress | None = None,
+    ) -> Arrays:
+        """`{plan: {column: replicates × years}}` for `none` and these plans, held in memory.
+
+        `replicates` is a count or a range of replicate numbers; the study's own by default.
+        """
+        return next(self.each([study], plan_names, level, replicates, columns, progress))
+
+    def each(
+        self,
+        studies: Iterable[Study],
+        plan_names: Sequence[str],
+        level: str,
+        replicates: int | range | None = None,
+        columns: Sequence[str] | None = None,
+        progress: Progress | None = None,
+    ) -> Iterator[Arrays]:
+        """`arrays` for each study in turn. The workers run ahead, and only those in hand take memory."""
+        if level not in tasks.LEVELS:
+            raise InputError(f"unknown level '{level}'. {suggestion(level, tasks.LEVELS)}")
+        cut = [(study, _cut(study, plan_names, level, replicates, columns)) for study in studies]
+        owners = [(owner, piece) for owner, (_, pieces) in enumerate(cut) for piece in pieces]
+        finished: list[dict[Piece, Arrays]] = [{} for _ in cut]
+        done, total, turn = 0, sum(piece.runs for _, piece in owners), 0
+        for index, arrays in self.pieces([(cut[owner][0], piece) for owner, piece in owners], columns):
+            owner, piece = owners[index]
+            finished[owner][piece] = arrays
+            done += piece.runs
+            if progress:
+                progress(done, total)
+            while turn < len(cut) and len(finished[turn]) == len(cut[turn][1]):
+                yield _joined([finished[turn].pop(piece) for piece in cut[turn][1]])
+                turn += 1
+
+    def pieces(
+        self, work: Sequence[tuple[Study, Piece]], columns: Sequence[str] | None = None
+    ) -> Iterator[tuple[int, Arrays]]:
+        """Compute pieces, giving each one's place in `work` and its results as it finishes."""
+        individual = next((study for study, piece in work if piece.level == INDIVIDUAL), None)
+        rows = sum(
+            (study.run.years + 1) * (piece.runs + YEAR_OVERHEAD * len(piece.plans))
+            for study, piece in work
+            if piece.level == AGGREGATE
+        )
+        here = individual is None and (len(work) == 1 or rows < WORTH_A_PROCESS)
+        if individual is not None:
+            self.compile(individual)
+        return self.unordered(tasks.compute, _packed(work, columns), here=here)
+
+    def compile(self, study: Study) -> None:
+        """Have one worker fill the engine's cache on disk, so that the others need not race to."""
+        if not self._compiled and self.count > 1 and not self._cluster:
+            self._processes.submit(tasks.compile_engine, tasks.pack(study)).result()
+        self._compiled = True
+
+    def map(self, function: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
+        """`function(*each)` for each set of arguments, on the workers, in order."""
+        return [value for _, value in sorted(self.unordered(function, arguments), key=lambda pair: pair[0])]
+
+    def unordered(
+        self, function: Callable[..., Any], arguments: Iterable[Sequence[Any]], *, here: bool = False
+    ) -> Iterator[tuple[int, Any]]:
+        """Each call's place and value as it finishes. Few are sent ahead, so memory stays flat."""
+        calls = enumerate(arguments)
+        if not self._cluster and (here or self.count == 1):
+            yield from ((index, function(*each)) for index, each in calls)
+            return
+        pending: dict[Future[Any], int] = {}
+        room, counted = self.count + 2, -np.inf
+        try:
+            while True:
+                if self._cluster and time.monotonic() > counted + 2:
+                    room, counted = 2 * self._cluster.threads() + 2, time.monotonic()
+                for index, each in itertools.islice(calls, max(room - len(pending), 0)):
+                    pending[(self._cluster or self._processes).submit(function, *each)] = index
+                if not pending:
+                    return
+                # The timeout lets Ctrl-C through on Windows. Successes go first, so that none is lost.
+                ready = list(wait(pending, 0.5, FIRST_COMPLETED).done)
+                ready.sort(key=lambda future: future.exception() is None)
+                while ready:
+                    yield pending.pop(ready[-1]), ready.pop().result()
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+def _cut(
+    study: Study,
+    texts: Sequence[str],
+    level: str,
+    replicates: int | range | None,
+    columns: Sequence[str] | None,
+) -> list[Piece]:
+    names, known = [plan.name for plan in plans.resolve(study, texts)], results.columns(study)
+    for name in columns or ():
+        if name not in known:
+            raise InputError(f"the study has no result called '{name}'. {suggestion(name, known)}")
+    if not isinstance(replicates, range):
+        replicates = range(study.run.replicates if replicates is None else replicates)
+    if not replicates:
+        raise InputError("replicates must be at least 1")
+    tasks.check_size(study, len(names), len(replicates), MOST_VALUES_IN_MEMORY // len(columns or known))
+    return tasks.pieces(study, names, level, replicates)
+
+
+def _packed(work: Sequence[tuple[Study, Piece]], columns: Sequence[str] | None) -> Iterator[tuple[Any, ...]]:
+    last, packed = None, b""
+    for study, piece in work:
+        if study is not last:
+            last, packed = study, tasks.pack(study)
+        yield packed, piece, columns
+
+
+def _joined(parts: list[Arrays]) -> Arrays:
+    blocks: dict[str, list[tasks.Columns]] = {}
+    for part in parts:
+        for plan, columns in part.items():
+            blocks.setdefault(plan, []).append(columns)
+    return {
+        plan: {name: np.concatenate([block.pop(name) for block in found]) for name in list(found[0])}
+        for plan, found in blocks.items()
+    }

@@ -1,0 +1,116 @@
+"""The options that `run`, `compare`, `sweep` and `search` share. Give each the default None, or False."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from fishery.study import Study
+
+WHAT, WHERE = "What to run", "Where to run it"
+
+StudyName = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A preset's name, such as swan-lake, or a study file.")
+]
+Plans = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plan",
+        metavar="PLAN",
+        help="Action symbols (333222), gears (juvenile+spawner), a plan's name, all or tactics. Repeatable.",
+        rich_help_panel=WHAT,
+    ),
+]
+Level = Annotated[
+    str,
+    typer.Option(
+        "--level",
+        metavar="aggregate|ibm|both",
+        help="The matrix, individual fish, or both.",
+        rich_help_panel=WHAT,
+    ),
+]
+Replicates = Annotated[
+    int | None,
+    typer.Option("--replicates", metavar="N", help="Replicates of each plan.", rich_help_panel=WHAT),
+]
+Years = Annotated[
+    int | None, typer.Option("--years", metavar="N", help="Years after year 0.", rich_help_panel=WHAT)
+]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="Seed of every random number.", rich_help_panel=WHAT)
+]
+Mechanisms = Annotated[
+    str | None,
+    typer.Option(
+        "--mechanisms",
+        metavar="none|all|a,b",
+        help="What individual fish do that the matrix does not.",
+        rich_help_panel=WHAT,
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a value of the study, such as recruitment.alpha=4. Repeatable.",
+        rich_help_panel=WHAT,
+    ),
+]
+FixedRates = Annotated[
+    bool,
+    typer.Option(
+        "--fixed-rates", help="Hold every rate at its mean, with no recruitment error.", rich_help_panel=WHAT
+    ),
+]
+Scale = Annotated[
+    float | None,
+    typer.Option(
+        "--scale", metavar="X", help="Multiply the lake: counts grow, densities stay.", rich_help_panel=WHAT
+    ),
+]
+WorkerCount = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", help="Processes; every core by default.", rich_help_panel=WHERE),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.", rich_help_panel=WHERE),
+]
+Out = Annotated[
+    str | None,
+    typer.Option("--out", metavar="DIR", help="The folder for the results.", rich_help_panel=WHERE),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+
+
+def study_from(
+    name: str,
+    *,
+    settings: list[str] | None = None,
+    plans: list[str] | None = None,
+    replicates: int | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    mechanisms: str | None = None,
+    fixed_rates: bool = False,
+    scale: float | None = None,
+) -> "Study":
+    """The study as run: loaded, changed by `--set`, and with the other options under `run.*`."""
+    from experiments.running.options import as_run
+    from fishery.loading import load, parse_setting
+
+    study = load(name)
+    if settings:
+        study = study.set(dict(parse_setting(setting) for setting in settings))
+    return as_run(
+        study,
+        plans=plans,
+        replicates=replicates,
+        years=years,
+        seed=seed,
+        mechanisms=mechanisms,
+        fixed_rates=fixed_rates or None,
+        scale=scale,
+    )

@@ -1,0 +1,100 @@
+"""The look that every figure shares."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+# Okabe and Ito's palette, which the common kinds of colour blindness can tell apart.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#F0E442",
+)
+GREY = "#777777"
+LEVEL_COLOURS = {"aggregate": BLUE, "ibm": VERMILION}
+LEVEL_LINES = {"aggregate": "--", "ibm": "-"}
+LEVEL_MARKERS = {"aggregate": "s", "ibm": "o"}
+WIDTH = 9.0
+
+SETTINGS: Any = {
+    # A user's name such as `$x$` stays text. Log axes therefore need `plain_numbers`.
+    "text.parse_math": False,
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "figure.labelsize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "grid.color": "#E8E8E8",
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in the project's style, leaving the user's own settings alone. Also a decorator: `@styled()`."""
+    with matplotlib.rc_context(SETTINGS):
+        yield
+
+
+class Picture(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 3.6, width: float = WIDTH, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure, sized in inches, and its axes row by row. Call it under `styled`."""
+    figure = Picture(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def png(figure: Figure, dpi: int = 130) -> bytes:
+    import io
+    import warnings
+
+    image = io.BytesIO()
+    with styled(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
+    return image.getvalue()
+
+
+def _short(value: float) -> str:
+    for size, suffix in ((1e15, ""), (1e9, "bn"), (1e6, "M")):
+        if abs(value) >= size:
+            return f"{value / size:.4g}{suffix}" if suffix else f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def plain_numbers(axis: Axis, prefix: str = "") -> None:
+    """Ticks such as 20,000 and 1.5M in place of powers of ten. Call it after setting the scale."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: prefix + _short(value)))
+    axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
+
+
+def percentages(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{_short(round(100 * value, 8) + 0.0)}%"))
+
+
+def shortened(name: str, most: int = 28) -> str:
+    """A user's name cut to fit a label, on one line."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= most else f"{name[: most - 1]}…"

@@ -1,0 +1,48 @@
+"""Numbers and lists as a reader wants them, the same in the terminal and in reports."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+EMPTY = "–"
+LEVEL_NAMES = {"aggregate": "matrix", "ibm": "individuals"}
+
+
+def number(value: float | None) -> str:
+    """Three significant figures, or all the whole ones."""
+    if value is None or not math.isfinite(value):
+        return EMPTY
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else f"{value:.3g}"
+
+
+def percent(share: float | None) -> str:
+    """A share as a percentage that never rounds to all or nothing unless it very nearly is."""
+    if share is None or not math.isfinite(share):
+        return EMPTY
+    if abs(share) >= 1e6:
+        return f"{100 * share:.2g}%"
+    near_an_end = 0.0005 <= abs(share) < 0.005 or 0.995 <= share < 0.9995
+    return f"{share:z,.{int(near_an_end)}%}"
+
+
+def dollars(value: float | None) -> str:
+    return EMPTY if value is None or not math.isfinite(value) else f"${number(value)}"
+
+
+def with_limits(values: Sequence[float | None], form: Callable[[float | None], str] = number) -> str:
+    """An estimate and its limits, as `15 (9 to 17)`. Limits that add nothing are left out."""
+    estimate, low, high = (form(value) for value in values)
+    if estimate == EMPTY or low == EMPTY or low == high == estimate:
+        return estimate
+    return f"{estimate} ({low} or more)" if high == EMPTY else f"{estimate} ({low} to {high})"
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """`a, b and c`, ending in a count when there are too many to read."""
+    words = list(items)
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} others"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
