@@ -18,22 +18,23 @@ _RANGE = re.compile(r"(-?\d+(?:\.\d+)?)?\.\.(-?\d+(?:\.\d+)?)?")
 
 def keep_where(table: Table, where: Mapping[str, object]) -> Table:
     """The rows that match in every column named. A column may have several values, or a range `LOW..HIGH`."""
+    whole = table
     for column, wanted in where.items():
         name = table.column_named(str(column))
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
         values = [str(value) for value in (wanted if several else [wanted])]  # type: ignore[attr-defined]
-        keep = np.zeros(len(table.lines), dtype=bool)
+        keep = np.zeros(len(whole.lines), dtype=bool)
         for value in values:
-            matches = _matches(table, name, value)
+            matches = _matches(whole, name, value)
             if not matches.any():
-                found = table.cells[name].unique(maintain_order=True).head(13)
-                among = " among the rows chosen so far" * bool(table.filtered)
-                raise InputError(
-                    f"{table.source}: no row has {name} = '{value}'{among}. It has {quoted(found)}."
-                )
+                found = quoted(whole.cells[name].unique(maintain_order=True).head(13))
+                raise InputError(f"{table.source}: no row has {name} = '{value}'. It has {found}.")
             keep |= matches
-        table = table.without(~keep, f"{name} is not {' or '.join(values)}", asked=True)
+        reason = f"{name} is not {' or '.join(values)}"
+        table = table.without(~keep[np.isin(whole.lines, table.lines)], reason, asked=True)
         table = replace(table, filtered=table.filtered | {name})
+    if where and not len(table.lines):
+        raise InputError(f"{table.source}: no row meets all the conditions on {quoted(where)}.")
     return table
 
 

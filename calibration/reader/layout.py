@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from calibration.reader.grid import Grid, read_grids, several_sheets
-from calibration.reader.headers import header_key, is_known, parse_header, pass_number
+from calibration.reader.headers import header_key, is_known, parse_header, pass_number, plays
 from calibration.reader.numbers import MISSING, is_missing, looks_numeric
 from calibration.reader.table import LeftOut, Table, unique_headers
 from calibration.reader.units import unit_named
@@ -26,9 +26,9 @@ _STATISTIC = r"(?i)^(?:n|count|min|max|minimum|maximum|median|sd|se|stdev|std\.?
 
 
 def read_table(
-    path: str | Path, sheet: str | int | None = None, *, suits: Callable[[Table], bool] | None = None
+    path: str | Path, sheet: str | int | None = None, *, suitability: Callable[[Table], int] | None = None
 ) -> Table:
-    """Read the table in a file. Among a workbook's sheets, `suits` tells which have the columns wanted."""
+    """Read the table in a file. Among a workbook's sheets, the one of greatest `suitability`."""
     grids = read_grids(path, sheet)
     tables, errors = {}, []
     for name, grid in grids.items():
@@ -38,8 +38,9 @@ def read_table(
             errors.append(error)
     if not tables:
         raise errors[0]
-    if len(tables) > 1 and suits is not None:
-        tables = {name: table for name, table in tables.items() if suits(table)} or tables
+    if len(tables) > 1 and suitability is not None:
+        scores = {name: suitability(table) for name, table in tables.items()}
+        tables = {name: table for name, table in tables.items() if scores[name] == max(scores.values())}
     if len(tables) > 1:
         raise several_sheets(path, list(tables))
     return next(iter(tables.values()))
@@ -64,7 +65,7 @@ def find_table(grid: Grid) -> Table:
     above = (LeftOut("above the header", grid.lines[:top], asked=True),) if top else ()
     table = Table(grid.source, cells, grid.lines[first:], _decimal(grid), above, _aside(cells, headers))
     table = _without_overlong_rows(table, grid, top)
-    main = [name for name, header in zip(names, headers, strict=True) if name not in table.aside]
+    main = [name for name in names if name not in table.aside]
     numeric = [name for name in main if _mostly_numbers(cells[name].head(200).to_list())]
     table = _without_notes(table, main, numeric, dict(zip(names, rows[top], strict=True)))
     return _without_totals(table, main, numeric)
@@ -112,6 +113,8 @@ def _find_header(rows: list[list[str]], grid: Grid) -> int:
         numbered = [pass_number(row[column]) for column in np.flatnonzero(numeric[index])]
         passes = len(numbered) > 1 and numbered == list(range(1, len(numbered) + 1)) and best is None
         score = (words & over_numbers).sum() + known + (len(numbered) if passes else -len(numbered))
+        if best is None and known and len(numbered) > 1 and words[filled[index].argmax()]:
+            score = max(score, 1)  # "length, 19, 25, 32" heads a column for each mesh
         score += 0.01 * filled[index].sum() if score > 0 else 0
         if score > 0 and not (best is not None and _is_units(row)):
             if score > best_score or (score == best_score and not rows_of_data):
@@ -155,6 +158,10 @@ def _without_overlong_rows(table: Table, grid: Grid, top: int) -> Table:
         return table
     extra = table.cells.to_series(width)
     shifted = extra.str.contains(r"^[-+]?[\d.]+$").to_numpy()
+    last, ordinary = table.cells.to_series(width - 1), extra == ""
+    worded = plays(last.name, "sex") or plays(last.name, "species")
+    if worded or (ordinary.any() and not _mostly_numbers(last.filter(ordinary).head(200).to_list())):
+        shifted = shifted | (last.str.contains(r"^\d+$") & ~ordinary).to_numpy()
     if shifted.mean() > 0.5:
         raise InputError(
             f"{table.source}, line {table.lines[shifted][0]} has more cells than the header ({width}). "
@@ -206,7 +213,7 @@ def _without_totals(table: Table, main: list[str], numeric: list[str]) -> Table:
             label.slice(index, 1).str.contains(_STATISTIC).item() and (label == label[index]).sum() == 1
         ):
             totals[index] = True
-        elif not totals[index]:
+        elif not totals[index] and any(map(looks_numeric, row)):
             break
     table = table.without(totals, "a total or other summary")
     return table.without(_unlabelled_total(table, main, numeric), "the sum of the rows above")

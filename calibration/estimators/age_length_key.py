@@ -1,0 +1,105 @@
+"""Age composition from a length sample of which some fish were aged.
+
+With l the share of all N fish in a length class, and p the share of its n aged fish that have some age, that
+age's share is P = Σ l p, with variance Σ l² p (1 - p) / (n - 1) + Σ l (p - P)² / N.
+"""
+
+import numpy as np
+from scipy.special import expit, logit
+
+from calibration.estimators.diagnostics import axis_label
+from calibration.estimators.inference import critical_value
+from calibration.estimators.request import Request
+from calibration.estimators.results import Estimate, Fit, Panel, Series, Surface
+from calibration.estimators.tallies import length_classes, round_width, whole_ages
+from calibration.reader import Records
+
+_MOST_CLASSES = 2000
+_MOST_UNKEYED = 0.05
+
+
+def fit(request: Request) -> Fit:
+    """Build the key from the aged fish and apply it to all."""
+    records = request.select(["length"], ["count"])
+    records.add_numbers("age", str(request.header("age", required=True)), blanks=True)
+    whole_ages(records)
+    records.values["fish"] = request.counts(records)
+    records.drop(records["fish"] == 0, "no fish", asked=True)
+    if np.isnan(records["age"]).all():
+        raise request.refusal("no fish has an age.")
+    width = request.number("bin") or round_width(records["length"], 40)
+    _drop_unkeyed(request, records, width)
+    classes, row = np.unique(length_classes(records["length"], width), return_inverse=True)
+    if len(classes) > _MOST_CLASSES:
+        raise request.refusal(
+            f"bin={width:g} makes {len(classes):,} length classes; the limit is {_MOST_CLASSES:,}."
+        )
+    fish, aged = records["fish"], ~np.isnan(records["age"])
+    ages, column = np.unique(records["age"][aged], return_inverse=True)
+    sample = np.zeros((len(classes), len(ages)))
+    np.add.at(sample, (row[aged], column), fish[aged])
+    measured, read = np.bincount(row, fish), sample.sum(axis=1)
+    key, weights = sample / read[:, None], measured / measured.sum()
+    shares = weights @ key
+    variance = (weights**2 / np.maximum(read - 1, 1)) @ (key * (1 - key))
+    variance += weights @ np.square(key - shares) / measured.sum()
+    estimates = {
+        f"proportion_age_{age:g}": _proportion(share, se)
+        for age, share, se in zip(ages, shares, np.sqrt(variance), strict=True)
+    }
+    # Aged fish stand for their whole class, which undoes the bias of ageing a fixed number from each.
+    stands_for = (fish * (measured / read)[row])[aged]
+    numbers = np.bincount(column, stands_for)
+    means = np.bincount(column, stands_for * records["length"][aged]) / numbers
+    tables = {
+        "ages": [
+            {"age": int(age), "aged": count, "fish": number, "mean_length": mean}
+            for age, count, number, mean in zip(ages, sample.sum(axis=0), numbers, means, strict=True)
+        ],
+        "key": [
+            {"length_from": round(low * width, 9), "measured": count, "aged": some}
+            | {f"{age:g}": share for age, share in zip(ages, line, strict=True)}
+            for low, count, some, line in zip(classes, measured, read, key, strict=True)
+        ],
+    }
+    low, high = np.array([estimate.ci95 for estimate in estimates.values()]).T
+    surface = Surface((classes + 0.5) * width, ages, key.T, "Share of the length class")
+    panels = [
+        Panel(axis_label("Length", records.units["length"]), "Age (years)", [], surface=surface),
+        Panel("Age (years)", "Share of fish", [Series("bars", ages, shares, limits=(low, high))]),
+    ]
+    return request.result(records, f"a key with length classes {width:g} wide", estimates, panels, tables)
+
+
+def _proportion(share: float, se: float) -> Estimate:
+    if share > 1 - 1e-12:
+        return Estimate(1.0, 0.0, (1.0, 1.0))
+    half = critical_value() * se / (share * (1 - share))
+    return Estimate(share, se, (expit(logit(share) - half), expit(logit(share) + half)))
+
+
+def _unkeyed(records: Records, width: float) -> np.ndarray:
+    classes = length_classes(records["length"], width)
+    return ~np.isin(classes, classes[~np.isnan(records["age"])])
+
+
+def _drop_unkeyed(request: Request, records: Records, width: float) -> None:
+    """A class with no aged fish cannot be given ages. A few such fish are left out; many stop the fit."""
+    unkeyed = _unkeyed(records, width)
+    if not unkeyed.any():
+        return
+    starts = np.unique(length_classes(records["length"][unkeyed], width)) * width
+    listed = ", ".join(f"{start:g}-{start + width:g}" for start in starts[:8]) + ", …" * (len(starts) > 8)
+    share = records["fish"][unkeyed].sum() / records["fish"].sum()
+    wider = next(
+        (width * times for times in (2, 3, 4, 5) if not _unkeyed(records, width * times).any()), None
+    )
+    advice = "Age some of them" + (f", or widen the classes with --option bin={wider:g}." if wider else ".")
+    if share > _MOST_UNKEYED:
+        raise request.refusal(
+            f"{share:.0%} of the fish are in length classes with no aged fish ({listed}). {advice}"
+        )
+    records.drop(unkeyed, f"no fish was aged in their length class ({listed})")
+    request.warnings.append(
+        f"The shares omit the {share:.1%} of fish that are missing from the key. {advice}"
+    )

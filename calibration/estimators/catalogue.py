@@ -1,0 +1,210 @@
+"""Every estimator, with the columns, methods and options that it takes, and the way to run one."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from calibration.estimators.request import Request
+from calibration.estimators.results import Fit
+from calibration.reader import Table, read_table, table_from_frame
+from calibration.reader.filters import keep_where
+from calibration.reader.headers import pass_number
+from fishery.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """The function is `fit` in the module of the same name, which is imported only when it is needed."""
+
+    summary: str
+    roles: tuple[str, ...]
+    methods: tuple[str, ...]
+    """The first is the default."""
+    options: Mapping[str, str]
+
+
+_LENGTH_UNIT = {"length_unit": "mm, cm or in, if the header does not say"}
+_BOOTSTRAP = {"bootstrap": "how many resamples", "seed": "of the resampling (1)"}
+_POOL = {"pool": "true adds several sites or years together"}
+_AGES = {"ages": "the fully recruited ages, such as 2-6 (from the peak on)"}
+READER_OPTIONS = {"sheet": "a workbook's sheet, by name or position", "decimal": "point or comma"}
+ESTIMATORS = {
+    "growth": Estimator(
+        "von Bertalanffy growth, and by sex",
+        ("length", "age", "sex"),
+        ("von-bertalanffy",),
+        {"errors": "classical, or robust to a spread that grows with length"},
+    ),
+    "weight": Estimator(
+        "weight at length, and relative weight",
+        ("length", "weight"),
+        ("power",),
+        {
+            "standard": "a standard weight: a species, or INTERCEPT,SLOPE for mm and g",
+            **_LENGTH_UNIT,
+            "weight_unit": "g, kg, lb or oz, if the header does not say",
+        },
+    ),
+    "maturity": Estimator(
+        "length or age at maturity, and by sex",
+        ("x", "mature", "sex", "length", "age"),
+        ("logistic",),
+        {"mature": "the codes that mean mature", "immature": "the codes that mean immature", **_BOOTSTRAP},
+    ),
+    "fecundity": Estimator(
+        "eggs against length or weight", ("x", "eggs", "length", "weight"), ("linear", "power"), {}
+    ),
+    "age-length-key": Estimator(
+        "age composition from an aged subsample",
+        ("length", "age", "count"),
+        ("forward",),
+        {"bin": "the width of a length class"},
+    ),
+    "catch-curve": Estimator(
+        "total mortality from catch at age", ("age", "count"), ("regression", "chapman-robson"), _AGES
+    ),
+    "natural-mortality": Estimator(
+        "natural mortality from growth, longevity and temperature",
+        ("length", "age", "linf", "k", "max_age", "temperature"),
+        ("all", "quinn-deriso", "shuter", "pauly"),
+        {
+            "temperature": "the mean water temperature, °C",
+            "max_age": "the greatest age (the oldest fish in the file)",
+            "linf": "asymptotic length (fitted to the file)",
+            "k": "growth coefficient (fitted to the file)",
+            **_LENGTH_UNIT,
+        },
+    ),
+    "cohort-survival": Estimator(
+        "survival from catch per effort in successive years",
+        ("year", "age", "cpue", "count", "catch", "effort", "set"),
+        ("ratio",),
+        {
+            **_AGES,
+            "m": "natural mortality, to split off F and exploitation",
+            "m_se": "its standard error (0)",
+        },
+    ),
+    "depletion": Estimator(
+        "abundance from falling catch per effort", ("catch", "effort", "period"), ("leslie", "delury"), _POOL
+    ),
+    "removal": Estimator(
+        "abundance from removal passes",
+        ("pass", "catch", "count", "length", "group"),
+        ("zippin", "carle-strub", "huggins"),
+        {
+            "passes": "how many were made, if the last caught nothing",
+            "breaks": "Huggins: the lengths that divide groups, such as 450,700",
+            **_POOL,
+        },
+    ),
+    "spin": Estimator(
+        "density from summer profundal index netting",
+        ("stratum", "area", "set", "catch", "cpue", "score", "length"),
+        ("stratified",),
+        {
+            "area": "hectares sampled (the sum of the strata)",
+            "factor": "fish/ha for each fish per net (4.86)",
+        },
+    ),
+    "selectivity": Estimator(
+        "gill-net selectivity by the SELECT method",
+        ("length", "mesh", "count", "effort", "set"),
+        ("lognormal",),
+        {"bin": "the width of a length class", "effort": "by mesh, such as 19:2,25:1"},
+    ),
+    "recruitment": Estimator(
+        "a stock-recruitment curve",
+        ("stock", "recruits", "year"),
+        ("ricker", "beverton-holt"),
+        {"lag": "years from a stock's row to its recruits' row (0)"},
+    ),
+    "spawning-sites": Estimator(
+        "core areas from telemetry positions",
+        ("x", "y", "longitude", "latitude", "fish"),
+        ("kernel",),
+        {
+            "bandwidth": "the kernel's standard deviation (by cross-validation)",
+            "core": "the percentage of positions in the core (50)",
+            **_BOOTSTRAP,
+        },
+    ),
+}
+
+
+def estimator_named(name: str) -> Estimator:
+    """The catalogue's entry, or an error that lists the names."""
+    if name not in ESTIMATORS:
+        raise InputError(f"There is no estimator '{name}'. {suggestion(name, ESTIMATORS)}")
+    return ESTIMATORS[name]
+
+
+def estimate(
+    name: str,
+    data: Any,
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    method: str | None = None,
+    options: Mapping[str, object] | None = None,
+) -> Fit:
+    """Run an estimator on a path, a data frame or a `Table`."""
+    name = _spelled(name)
+    entry = estimator_named(name)
+    method = entry.methods[0] if method is None else _spelled(method)
+    roles = {str(role).casefold(): str(header) for role, header in (columns or {}).items()}
+    settings = {str(key).casefold().replace("-", "_"): value for key, value in (options or {}).items()}
+    settings = {key: value for key, value in settings.items() if value is not None}
+    for kind, given, known in (
+        ("method", [method], entry.methods),
+        ("column role", roles, entry.roles),
+        ("option", settings, [*entry.options, *READER_OPTIONS]),
+    ):
+        for word in given:
+            if word not in known:
+                raise InputError(f"{name} has no {kind} '{word}'. {suggestion(word, known)}")
+    table = None if data is None else keep_where(load(data, entry.roles, roles, settings), where or {})
+    request = Request(name, table, roles, method, settings)
+    module = import_module(f"calibration.estimators.{name.replace('-', '_')}")
+    # Results are checked for finiteness as they are assembled, so numpy's warnings would only repeat that.
+    with np.errstate(all="ignore"):
+        try:
+            return module.fit(request)
+        except np.linalg.LinAlgError:
+            raise request.refusal("the values vary too little to tell the parameters apart.") from None
+
+
+def load(data: Any, roles: tuple[str, ...], columns: Mapping[str, str], options: Mapping[str, Any]) -> Table:
+    """The table in a file or frame. In a workbook, that is the sheet with most columns in these roles."""
+
+    def suitability(table: Table) -> int:
+        named = 0
+        for header in columns.values():
+            try:
+                named += bool(table.column_named(header))
+            except InputError:
+                continue
+        across = "pass" in roles and sum(pass_number(name) is not None for name in table.cells.columns) > 1
+        # Two are enough: a sheet must not win only by having an optional column more.
+        return min(
+            named + 2 * across + sum(bool(table.candidates(role)) for role in roles[:2]), 2 + len(columns)
+        )
+
+    if isinstance(data, str | os.PathLike):
+        table = read_table(os.fspath(data), options.get("sheet"), suitability=suitability)
+    else:
+        table = data if isinstance(data, Table) else table_from_frame(data)
+    if "decimal" not in options:
+        return table
+    marks = {"point": ".", ".": ".", "comma": ",", ",": ","}
+    if str(options["decimal"]) not in marks:
+        raise InputError(f"The option decimal must be point or comma, not '{options['decimal']}'.")
+    return replace(table, decimal=marks[str(options["decimal"])])
+
+
+def _spelled(name: str) -> str:
+    return str(name).strip().casefold().replace("_", "-").replace(" ", "-")

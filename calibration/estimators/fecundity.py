@@ -1,0 +1,69 @@
+"""Eggs per female against her length or weight: a line, or a power curve fitted on logarithms."""
+
+import numpy as np
+
+from calibration.estimators.diagnostics import axis_label, flag_outliers, points, residual_panel, span
+from calibration.estimators.inference import fit_line, positive, symmetric
+from calibration.estimators.request import Request
+from calibration.estimators.results import Estimate, Fit, Panel, Series
+from calibration.reader import Records
+
+
+def fit(request: Request) -> Fit:
+    """The regression, the mean, and eggs per unit of weight where females were weighed."""
+    role, header = request.predictor("length", "weight")
+    records = request.select(["eggs"])
+    records.add_numbers("x", header, like="length")
+    x, eggs, unit = records["x"], records["eggs"], records.units["x"]
+    if len(records) < 3 or np.ptp(x) == 0:
+        raise request.refusal("a line needs egg counts of 3 females, not all of one size.")
+    if request.method == "power":
+        line = fit_line(np.log10(x), np.log10(eggs))
+        estimates = {
+            "log10_a": symmetric(line.intercept, line.se[0], line.df),
+            "b": symmetric(line.slope, line.se[1], line.df),
+        }
+        model, curve, residual = (
+            f"log10 eggs = log10_a + b log10 {role}",
+            10 ** line(np.log10(span(x))),
+            "log10 of eggs",
+        )
+    else:
+        line = fit_line(x, eggs)
+        # Large females vary more than small ones, so the errors are the robust ones (HC3).
+        design = np.column_stack([np.ones(len(x)), x - x.mean()])
+        influence = design / np.square(design).sum(axis=0)
+        leverage = np.minimum((design * influence).sum(axis=1), 0.99)
+        influence[:, 0] -= x.mean() * influence[:, 1]
+        se = np.sqrt(np.square(line.residuals / (1 - leverage)) @ np.square(influence))
+        estimates = {
+            "intercept": symmetric(line.intercept, se[0], line.df, "eggs"),
+            "slope": symmetric(line.slope, se[1], line.df, unit and f"eggs per {unit}"),
+        }
+        model, curve, residual = f"eggs = intercept + slope {role}", line(span(x)), "eggs"
+        if curve[0] < 0:
+            request.warnings.append("The line gives the smallest females negative eggs; try --method power.")
+    if line.slope <= 0:
+        request.warnings.append("Eggs do not increase with size. Check which columns were read.")
+    flag_outliers(records, line.residuals)
+    estimates["mean_eggs"] = positive(eggs.mean(), eggs.std(ddof=1) / np.sqrt(len(x)), len(x) - 1, "eggs")
+    x_label = axis_label(header if role == "x" else role.capitalize(), unit)
+    panels = [
+        Panel(x_label, "Eggs per female", [points(x, eggs), Series("line", span(x), curve)]),
+        residual_panel(x, line.residuals, x_label, f"Residual ({residual})"),
+    ]
+    if weights := header if role == "weight" else request.header("weight"):
+        estimates |= _eggs_per_weight(records, weights)
+    return request.result(records, model, estimates, panels)
+
+
+def _eggs_per_weight(records: Records, header: str) -> dict[str, Estimate]:
+    """The ratio of totals, over the females that were weighed."""
+    weight, unit = records.table.numbers(header)
+    weighed = weight[records.rows] > 0
+    weight, eggs = weight[records.rows][weighed], records["eggs"][weighed]
+    if len(weight) < 3:
+        return {}
+    ratio = eggs.sum() / weight.sum()
+    se = (eggs - ratio * weight).std(ddof=1) / np.sqrt(len(weight)) / weight.mean()
+    return {"eggs_per_weight": positive(ratio, se, len(weight) - 1, unit and f"eggs per {unit}")}

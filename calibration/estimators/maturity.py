@@ -1,0 +1,144 @@
+"""The share mature, logit p = intercept + slope x, with bootstrap limits on the x at 50% and 90%."""
+
+import numpy as np
+from scipy.special import expit, logit
+
+from calibration.estimators.diagnostics import axis_label, span
+from calibration.estimators.inference import delta_se, symmetric
+from calibration.estimators.request import Request
+from calibration.estimators.results import Estimate, Fit, Panel, Series
+from calibration.reader.records import require_one_species, select
+from fishery.errors import InputError
+
+_BOOTSTRAP_CLASSES = 300
+
+
+class NoOgiveError(InputError):
+    """The fish do not show a gradual change from immature to mature."""
+
+
+def logistic(x: np.ndarray, mature: np.ndarray, total: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """Newton's method on many samples at once: a row of counts in, a row of (intercept, slope) out."""
+    beta = np.tile(start, (len(total), 1))
+    active = np.arange(len(total))
+    for _ in range(60):
+        p = expit(beta[active, :1] + beta[active, 1:] * x)
+        gap, weight = mature[active] - total[active] * p, total[active] * p * (1 - p)
+        g0, g1 = gap.sum(axis=1), gap @ x
+        h00, h01, h11 = weight.sum(axis=1) + 1e-9, weight @ x, weight @ x**2 + 1e-9
+        step = np.column_stack([h11 * g0 - h01 * g1, h00 * g1 - h01 * g0]) / (h00 * h11 - h01**2)[:, None]
+        size = np.abs(step).max(axis=1)
+        # A full step can overshoot where the curve is steep.
+        longest = 1 + 0.5 * np.abs(beta[active]).max(axis=1)
+        beta[active] += step * np.minimum(1, longest / (size + 1e-300))[:, None]
+        active = active[(size > 1e-10) & (np.abs(beta[active, 1]) < 1e4)]
+        if not len(active):
+            break
+    return beta
+
+
+def ogive(
+    x: np.ndarray, mature: np.ndarray, unit: str | None, resamples: int, seed: int
+) -> dict[str, Estimate]:
+    """Fit one group of fish."""
+    if mature.all() or not mature.any():
+        state, lacking = ("mature", "smaller or younger") if mature.all() else ("immature", "larger or older")
+        raise NoOgiveError(f"every fish is {state}, so nothing shows when they mature. Add {lacking} fish.")
+    first_mature, last_immature = x[mature == 1].min(), x[mature == 0].max()
+    if x[mature == 1].mean() <= x[mature == 0].mean():
+        raise NoOgiveError("the share mature does not rise with size or age. Check the maturity codes.")
+    if first_mature >= last_immature:
+        raise NoOgiveError(
+            f"no fish above {last_immature:g} is immature and none below {first_mature:g} is mature. Fish "
+            "mature about there, but without overlap the slope has no bound."
+        )
+    centre, scale = (first_mature + last_immature) / 2, x.std()
+    values, index = np.unique((x - centre) / scale, return_inverse=True)
+    yes, total = np.bincount(index, mature), np.bincount(index).astype(float)
+    beta = logistic(values, yes[None], total[None], np.zeros(2))[0]
+    p = expit(beta[0] + beta[1] * values)
+    design = np.column_stack([np.ones(len(values)), values])
+    covariance = np.linalg.inv(design.T * (total * p * (1 - p)) @ design)
+    estimates = {
+        "intercept": symmetric(
+            beta[0] - beta[1] * centre / scale, delta_se([1, -centre / scale], covariance)
+        ),
+        "slope": symmetric(
+            beta[1] / scale, delta_se([0, 1 / scale], covariance), unit=unit and f"per {unit}"
+        ),
+    }
+    base, draws = _bootstrap(values, yes, total, beta, resamples, seed)
+    for name, share in (("x50", 0.5), ("x90", 0.9)):
+        at = (logit(share) - beta[0]) / beta[1]
+        shifts = (logit(share) - draws[:, 0]) / draws[:, 1] - (logit(share) - base[0]) / base[1]
+        low, high = centre + scale * (at + np.nanquantile(shifts, [0.025, 0.975]))
+        se = scale * delta_se([1 / beta[1], at / beta[1]], covariance)
+        estimates[name] = Estimate(centre + scale * at, se, (low, high), unit)
+    return estimates
+
+
+def _bootstrap(
+    values: np.ndarray, yes: np.ndarray, total: np.ndarray, beta: np.ndarray, resamples: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Resampling fish is a multinomial draw of their classes' counts, so many fish cost no more."""
+    if len(values) > _BOOTSTRAP_CLASSES:
+        classes = np.arange(len(values)) * _BOOTSTRAP_CLASSES // len(values)
+        values = np.bincount(classes, values * total) / np.bincount(classes, total)
+        yes, total = np.bincount(classes, yes), np.bincount(classes, total)
+    shares = np.append(yes, total - yes) / total.sum()
+    counts = np.random.default_rng(seed).multinomial(int(total.sum()), shares, size=resamples)
+    mature, immature = np.split(counts, 2, axis=1)
+    both = mature.any(axis=1) & immature.any(axis=1)
+    base = logistic(values, yes[None], total[None], beta)[0]
+    return base, logistic(values, mature[both], (mature + immature)[both], beta)
+
+
+def fit(request: Request) -> Fit:
+    """One ogive for all fish and, where sex is recorded, one for each sex."""
+    resamples, seed = (
+        request.whole_number("bootstrap", 1000, 100, 20_000),
+        request.whole_number("seed", 1, 0, 2**32),
+    )
+    role, header = request.predictor("length", "age")
+    records = select(request.table, [], ["sex"], columns=request.columns)
+    records.add_numbers("x", header, like=role)
+    records.add_maturity(
+        str(request.header("mature", required=True)), request.words("mature"), request.words("immature")
+    )
+    require_one_species(records)
+    x, mature, unit = (
+        records["x"],
+        records["mature"],
+        records.units["x"] or ("years" if role == "age" else None),
+    )
+    groups = {"": np.ones(len(x), dtype=bool)}
+    if "sex" in records and all((records["sex"] == sex).any() for sex in ("female", "male")):
+        groups |= {sex: records["sex"] == sex for sex in ("female", "male")}
+    estimates: dict[str, Estimate] = {}
+    series = []
+    for colour, (sex, rows) in enumerate(groups.items()):
+        try:
+            found = ogive(x[rows], mature[rows], unit, resamples, seed)
+        except NoOgiveError as error:
+            if not sex:
+                raise request.refusal(str(error)) from None
+            request.warnings.append(f"No curve for {sex}s alone: {error}")
+            continue
+        label = f"{sex}s" if sex else "all fish"
+        if not x[rows].min() <= found["x50"].estimate <= x[rows].max():
+            request.warnings.append(
+                f"For {label}, x50 lies outside the range sampled: it is an extrapolation."
+            )
+        estimates |= {f"{name}_{sex}".rstrip("_"): value for name, value in found.items()}
+        curve = expit(found["intercept"].estimate + found["slope"].estimate * span(x))
+        series += [_shares(x[rows], mature[rows], colour), Series("line", span(x), curve, label, colour)]
+    panel = Panel(axis_label(header if role == "x" else role.capitalize(), unit), "Share mature", series)
+    return request.result(records, f"logit(share mature) = intercept + slope {role}", estimates, [panel])
+
+
+def _shares(x: np.ndarray, mature: np.ndarray, colour: int) -> Series:
+    classes = np.unique(np.floor((x - x.min()) / np.ptp(x) * 30), return_inverse=True)[1]
+    counts = np.bincount(classes)
+    return Series(
+        "points", np.bincount(classes, x) / counts, np.bincount(classes, mature) / counts, "", colour
+    )

@@ -1,0 +1,177 @@
+"""What an estimator is given: a table, and the user's choices, checked as they are read."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from calibration.estimators.results import Estimate, Fit, Panel
+from calibration.reader import Records, Table, select
+from calibration.reader.records import find_column, require_one_species
+from calibration.reader.units import GRAMS, MILLIMETRES, unit_named
+from fishery.errors import InputError
+
+
+@dataclass(eq=False)
+class Request:
+    """One call of one estimator."""
+
+    estimator: str
+    data: Table | None
+    columns: dict[str, str]
+    method: str
+    options: Mapping[str, Any]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def table(self) -> Table:
+        """The table, for an estimator that cannot do without one."""
+        if self.data is None:
+            raise InputError(f"{self.estimator} needs a file of data.")
+        return self.data
+
+    def refusal(self, why: str) -> InputError:
+        """The error for data that cannot support the estimate."""
+        return InputError(
+            f"{self.data.source if self.data else 'The options'} cannot support {self.estimator}: {why}"
+        )
+
+    def header(self, role: str, *, required: bool = False) -> str | None:
+        """The column that plays a role, if there is one."""
+        return find_column(self.table, role, self.columns, required=required)
+
+    def select(self, required: Sequence[str], optional: Sequence[str] = ()) -> Records:
+        """Usable rows of one species."""
+        records = select(self.table, required, optional, columns=self.columns)
+        require_one_species(records)
+        return records
+
+    def predictor(self, *roles: str) -> tuple[str, str]:
+        """The role and header of `x`: the user's choice, or else the first of `roles` in the file."""
+        if "x" in self.columns:
+            header = self.table.column_named(self.columns["x"])
+            return next((role for role in roles if header in self.table.candidates(role)), "x"), header
+        present = [role for role in roles if role in self.columns] or [
+            r for r in roles if self.table.candidates(r)
+        ]
+        role = present[0] if present else roles[0]
+        header = str(self.header(role, required=True))
+        if len(present) > 1:
+            self.warnings.append(f"Fitted against '{header}'. For {present[1]}, add --column x={present[1]}.")
+        return role, header
+
+    def counts(self, records: Records, role: str = "count") -> np.ndarray:
+        """How many fish each row stands for: its count, or 1 in a file with a row for each fish."""
+        if role not in records:
+            return np.ones(len(records))
+        counts = records[role]
+        if role not in self.columns and len(counts) > 12 and (np.diff(counts) > 0).all():
+            header = records.headers.pop(role)
+            del records.values[role]
+            self.warnings.append(
+                f"'{header}' rises from row to row, so it was read as numbering the fish. "
+                f"If it counts them, add --column {role}={header}."
+            )
+            return np.ones(len(records))
+        return counts
+
+    def words(self, key: str) -> list[str]:
+        """An option that is a list, typed with commas between its items."""
+        value = self.options.get(key, ())
+        items = value if isinstance(value, Iterable) and not isinstance(value, str) else str(value).split(",")
+        return [word for item in items if (word := str(item).strip())]
+
+    def numbers(self, key: str) -> list[float]:
+        """An option that is a list of numbers."""
+        try:
+            values = [float(word) for word in self.words(key)]
+        except ValueError:
+            values = [math.nan]
+        if not all(abs(value) < 1e15 for value in values):
+            raise InputError(f"The option {key} must be numeric, not '{self.options[key]}'.")
+        return values
+
+    def number(self, key: str, low: float = 1e-9, high: float = 1e12) -> float | None:
+        """A numeric option, if given. By default it must be positive."""
+        if key not in self.options:
+            return None
+        values = self.numbers(key)
+        if len(values) != 1 or not low <= values[0] <= high:
+            allowed = "above 0" if (low, high) == (1e-9, 1e12) else f"from {low:g} to {high:g}"
+            raise InputError(f"The option {key} must be one number {allowed}, not '{self.options[key]}'.")
+        return values[0]
+
+    def whole_number(self, key: str, default: int, low: int, high: int) -> int:
+        """An option that counts something."""
+        value = self.number(key, low, high)
+        if value is not None and value % 1:
+            raise InputError(f"The option {key} must be a whole number, not '{self.options[key]}'.")
+        return default if value is None else int(value)
+
+    def choice(self, key: str, *choices: str) -> str:
+        """An option that is one of a few words; the first by default."""
+        word = str(self.options.get(key, choices[0])).casefold()
+        word = {"yes": "true", "1": "true", "no": "false", "0": "false"}.get(word, word)
+        if word not in choices:
+            raise InputError(f"The option {key} must be {' or '.join(choices)}, not '{self.options[key]}'.")
+        return word
+
+    def ages(self) -> tuple[float, float] | None:
+        """The option `ages`, an inclusive range whose end may be open."""
+        if "ages" not in self.options:
+            return None
+        words = self.words("ages")
+        text = "-".join([words[0], words[-1]] if len(words) > 1 else words)
+        match = re.fullmatch(r"(\d{1,4}) ?(?:(?:-|–|:|\.\.) ?(\d{1,4})?|\+)", text)
+        if not match or int(match[1]) > float(match[2] or "inf"):
+            raise InputError(
+                f"The option ages must be a range such as 2-6 or 3+, not '{self.options['ages']}'."
+            )
+        return int(match[1]), float(match[2] or "inf")
+
+    def unit(self, role: str, in_header: str | None) -> str | None:
+        """The unit of length or weight: from the option, or else from the header."""
+        scale = MILLIMETRES if role == "length" else GRAMS
+        if (given := self.options.get(f"{role}_unit")) is None:
+            return in_header if in_header in scale else None
+        if (unit := unit_named(str(given))) not in scale:
+            raise InputError(f"The option {role}_unit must be one of {', '.join(scale)}, not '{given}'.")
+        return unit
+
+    def result(
+        self,
+        records: Records | None,
+        model: str,
+        estimates: dict[str, Estimate],
+        panels: list[Panel],
+        tables: dict[str, list[dict[str, Any]]] | None = None,
+    ) -> Fit:
+        """Assemble the fit. Nothing that is not finite gets past here."""
+        checked = {}
+        for name, found in estimates.items():
+            if not math.isfinite(found.estimate):
+                raise self.refusal(f"they give no finite value of {name}.")
+            low, high = found.ci95 or (0.0, 0.0)
+            if not math.isfinite((found.se or 0.0) + low + high):
+                self.warnings.append(f"The data put no finite limits on {name}.")
+                found = Estimate(found.estimate, unit=found.unit)
+            checked[name] = Estimate(
+                _plain(found.estimate), _plain(found.se), found.ci95 and (float(low), float(high)), found.unit
+            )
+        left_out = records.left_out if records is not None else []
+        warnings = [str(rows) for rows in left_out if not rows.asked]
+        warnings += (records.warnings if records is not None else []) + self.warnings
+        rows = {
+            name: [{key: _plain(value) for key, value in row.items()} for row in table]
+            for name, table in (tables or {}).items()
+        }
+        n, headers = (len(records), records.headers) if records is not None else (0, {})
+        return Fit(self.estimator, self.method, model, checked, n, warnings, left_out, headers, rows, panels)
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

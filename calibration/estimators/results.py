@@ -1,0 +1,102 @@
+"""What an estimator returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from calibration.reader import LeftOut
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its standard error and 95% limits. These are None where the data give none."""
+
+    estimate: float
+    se: float | None = None
+    ci95: tuple[float, float] | None = None
+    unit: str | None = None
+
+    def __float__(self) -> float:
+        return float(self.estimate)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One set of marks. Series with the same `colour` number belong together."""
+
+    kind: Literal["points", "line", "bars", "crosses"]
+    x: np.ndarray
+    y: np.ndarray
+    label: str = ""
+    colour: int = 0
+    limits: tuple[np.ndarray, np.ndarray] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Values on a grid, `values[row of y, column of x]`, with the level to outline."""
+
+    x: np.ndarray
+    y: np.ndarray
+    values: np.ndarray
+    label: str
+    outline: float | None = None
+    aspect: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A diagnostic plot as data, so that estimators need not import a plotting library."""
+
+    x_label: str
+    y_label: str
+    series: list[Series]
+    zero_line: bool = False
+    log_y: bool = False
+    x_names: list[str] | None = None
+    surface: Surface | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Estimates, and an account of the data behind them."""
+
+    estimator: str
+    method: str
+    model: str
+    """The fitted equation, or the method, in a line."""
+    estimates: dict[str, Estimate]
+    n: int
+    """The number of rows used."""
+    warnings: list[str]
+    left_out: list[LeftOut] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    """The header that played each role."""
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """Further results as rows, such as the models compared."""
+    panels: list[Panel] = field(default_factory=list)
+
+    def __getitem__(self, name: str) -> float:
+        """An estimate's value: `fit["linf"]`."""
+        return self.estimates[name].estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as `fishdown fit --json` prints them."""
+        return {
+            "estimator": self.estimator,
+            "method": self.method,
+            "model": self.model,
+            "estimates": {
+                name: {"estimate": e.estimate, "se": e.se, "ci95": e.ci95 and list(e.ci95), "unit": e.unit}
+                for name, e in self.estimates.items()
+            },
+            "n": self.n,
+            "warnings": self.warnings,
+            "left_out": [
+                {"reason": rows.reason, "count": len(rows.lines), "lines": rows.lines.tolist()}
+                for rows in self.left_out
+            ],
+            "columns": self.columns,
+            "tables": self.tables,
+        }

@@ -1,0 +1,86 @@
+"""The diagnostic plot of a fit: the data, the fitted curve and what is left over."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from calibration.estimators.results import Fit, Panel, Series, Surface
+
+# Okabe and Ito's colours, which stay distinct under each kind of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+
+
+def plot_fit(fit: Fit) -> Figure:
+    """A row of panels."""
+    mapped = len(fit.panels) == 1 and fit.panels[0].surface is not None
+    size = (7.5, 6.5) if mapped else (1 + 5 * len(fit.panels), 4.2)
+    figure = Figure(figsize=size, layout="constrained")
+    for axes, panel in zip(figure.subplots(1, len(fit.panels), squeeze=False)[0], fit.panels, strict=True):
+        _draw_panel(axes, panel)
+    figure.suptitle(f"{fit.estimator.capitalize()} ({fit.method}), {fit.n:,} row{'s' * (fit.n != 1)}")
+    return figure
+
+
+def _literal(text: str) -> str:
+    """A user's dollar signs must not start matplotlib's mathematics."""
+    return "".join(c for c in text if c.isprintable()).replace("$", r"\$")
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> None:
+    if panel.surface is not None:
+        _draw_surface(axes, panel.surface)
+    if panel.zero_line:
+        axes.axhline(0, color="0.3", linewidth=0.8)
+    drawn = [series for series in panel.series if len(series.x)]
+    for series in drawn:
+        _draw_series(axes, series, on_map=panel.surface is not None)
+    axes.set(xlabel=_literal(panel.x_label), ylabel=_literal(panel.y_label))
+    axes.ticklabel_format(useOffset=False, scilimits=(-5, 8))
+    if panel.log_y:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 6 * low else MaxNLocator(5))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    if panel.x_names is not None:
+        axes.set_xticks(range(len(panel.x_names)), [_literal(name) for name in panel.x_names])
+        axes.set_xlim(-0.5, len(panel.x_names) - 0.5)
+    elif drawn and (drawn[0].x % 1 == 0).all():
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    if panel.surface is not None and panel.surface.aspect:
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.spines[["top", "right"]].set_visible(False)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+
+
+def _draw_series(axes: Axes, series: Series, *, on_map: bool) -> None:
+    colour, label = COLOURS[series.colour % len(COLOURS)], _literal(series.label).lstrip("_")
+    if series.kind == "line":
+        dashes = ("-", "--", ":")[series.colour // len(COLOURS) % 3]
+        axes.plot(series.x, series.y, dashes, color=colour, label=label, linewidth=1.8, zorder=3)
+    elif series.kind == "bars":
+        axes.bar(series.x, series.y, color=colour, label=label, alpha=0.75)
+    elif series.kind == "crosses":
+        axes.scatter(series.x, series.y, 70, colour, marker="x", label=label, linewidths=2, zorder=4)
+    else:
+        crowd = len(series.x)
+        size, alpha = (30, 0.85) if crowd < 60 else (12, 0.4) if crowd < 1000 else (7, 0.2)
+        size, colour = (size // 3, "#000000") if on_map else (size, colour)
+        axes.scatter(series.x, series.y, size, colour, label=label, alpha=alpha, linewidths=0)
+    if series.limits is not None:
+        axes.vlines(series.x, *series.limits, color="0.2", linewidth=1.2)
+
+
+def _draw_surface(axes: Axes, surface: Surface) -> None:
+    mesh = axes.pcolormesh(
+        surface.x, surface.y, surface.values, cmap="Blues", shading="nearest", rasterized=True
+    )
+    mesh.set_clim(0, np.max(surface.values))
+    axes.figure.colorbar(mesh, ax=axes, label=surface.label, shrink=0.8)
+    if surface.outline is not None and surface.values.min() < surface.outline < surface.values.max():
+        axes.contour(surface.x, surface.y, surface.values, [surface.outline], colors=[COLOURS[1]])
+        axes.plot([], [], color=COLOURS[1], label="core")
+    if surface.aspect:
+        axes.set_aspect(surface.aspect)
