@@ -111,3 +111,13 @@ def class_rations(study: Study) -> Rations:
         classes = np.arange(len(population.classes))
         _solved[key] = rations(study, classes, population.lengths(), population.lengths(years_on=1))
     return _solved[key]
+
+
+def appetite(study: Study) -> Floats:
+    """Prey of each age (rows) wanted in a year for each counted predator of each class (columns)."""
+    each, population = class_rations(study), study.population
+    stock = study.prey.stock if study.prey else None
+    wanted = np.zeros((len(stock.length) if stock else 1, len(population.classes)))
+    wanted[each.prey_age, np.arange(len(population.classes))] = each.prey_number
+    wanted[:, : population.first_counted] = 0
+    return wanted * population.fish_per_count

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggregate.recruitment import stock_weights
+from aggregate.recruitment import lasting_error, stock_weights
 from aggregate.removal import removals, treated_share
 from fishery.errors import InputError
 from fishery.plans import Action, action_of
@@ -11,8 +11,11 @@ from fishery.schema.values import Floats
 from fishery.study import Study
 
 
-def per_recruit(study: Study, rates: Rates, action: Action | None = None) -> tuple[Floats, Floats, Floats]:
-    """For each recruit: the numbers in each class, the stock that they make, and the young left by gears."""
+def one_year(study: Study, rates: Rates, action: Action | None = None) -> tuple[Floats, Floats, Floats]:
+    """A year under an action: the survivors' matrix, each class's weight in the stock, and the young left.
+
+    Gears fish as in year 0, whatever their triggers and changes of catchability.
+    """
     survival, weights = rates.survival, stock_weights(study, rates)
     young_left = np.ones(len(survival))
     for removal in removals(study, rates, action_of(study, []) if action is None else action):
@@ -25,9 +28,16 @@ def per_recruit(study: Study, rates: Rates, action: Action | None = None) -> tup
             survival = survival * left
             if gear.before_spawning and study.recruitment.stock == "spawned":
                 weights = weights * left
-    size = survival.shape[1]
-    yearly = study.population.moves() * survival[:, None, :]
-    if np.abs(np.linalg.eigvals(yearly)).max() > 1 - 1e-9:
+    return study.population.moves() * survival[:, None, :], weights, young_left
+
+
+def per_recruit(study: Study, rates: Rates, action: Action | None = None) -> tuple[Floats, Floats, Floats]:
+    """For each recruit: the numbers in each class, the stock that they make, and the young left by gears."""
+    yearly, weights, young_left = one_year(study, rates, action)
+    size = yearly.shape[1]
+    goes_back = np.triu(study.population.moves(), 1).any()
+    lingering = np.abs(np.linalg.eigvals(yearly)) if goes_back else np.diagonal(yearly, axis1=1, axis2=2)
+    if lingering.max() > 1 - 1e-9:
         raise InputError("population.survival: some fish never die, so the population has no steady state")
     numbers = np.linalg.solve(np.eye(size) - yearly, np.eye(size)[:, :1])[..., 0]
     return numbers, (numbers * weights).sum(axis=1), young_left
@@ -40,7 +50,7 @@ def equilibrium(study: Study, rates: Rates, action: Action | None = None) -> Flo
     """
     recruitment = study.recruitment
     numbers, stock_per_recruit, young_left = per_recruit(study, rates, action)
-    error = rates.recruitment_error[:, 0] if recruitment.error_drawn == "once" else 1.0
+    error = lasting_error(study, rates)
     if recruitment.curve == "constant":
         return numbers * (rates.recruits * error * young_left)[:, None]
     if not recruitment.density_dependent or not rates.beta.all():

@@ -6,7 +6,7 @@ n'    = moves · (n survival exp(-Σ hazard)) + recruits(stock) in the first cla
 
 import numpy as np
 
-from aggregate.bioenergetics import class_rations
+from aggregate.bioenergetics import appetite
 from aggregate.equilibrium import equilibrium
 from aggregate.prey import PreyPopulation
 from aggregate.recruitment import recruits, stock_weights
@@ -180,12 +180,9 @@ class _Feeding:
 
     def __init__(self, study: Study, replicates: int) -> None:
         assert study.prey is not None
-        rations, stock, population = class_rations(study), study.prey.stock, study.population
+        stock = study.prey.stock
         self._prey = PreyPopulation(stock, study.prey.weight, study.run.scale, replicates) if stock else None
-        self._appetite = np.zeros((len(stock.length) if stock else 1, len(population.classes)))
-        self._appetite[rations.prey_age, np.arange(len(population.classes))] = rations.prey_number
-        self._appetite[:, : population.first_counted] = 0
-        self._appetite *= population.fish_per_count
+        self._appetite = appetite(study)
         self._eaten: Floats = np.zeros(replicates)
 
     def after_census(self, counts: Floats) -> dict[str, Floats]:

@@ -29,3 +29,9 @@ def recruits(study: Study, rates: Rates, stock: Floats) -> Floats:
             return rates.alpha * stock
         case "constant":
             return rates.recruits
+
+
+def lasting_error(study: Study, rates: Rates) -> Floats:
+    """What multiplies each replicate's recruitment for good. An error drawn yearly has a median of 1."""
+    error = rates.recruitment_error[:, 0]
+    return error if study.recruitment.error_drawn == "once" else np.ones_like(error)
