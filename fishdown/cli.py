@@ -9,7 +9,10 @@ import typer
 from typer.core import TyperGroup
 
 from experiments.running.errors import WorkerError
+from fishdown.commands.fit import fit
+from fishdown.commands.matrix import matrix
 from fishdown.commands.new import new
+from fishdown.commands.run import run
 from fishery.errors import InputError
 
 MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
@@ -50,7 +53,10 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(run)
 app.command()(new)
+app.command()(matrix)
+app.command()(fit)
 
 
 def _print_version(wanted: bool) -> None:
