@@ -4,6 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishdown.fitting import fit as fit
+    from fishdown.result import Result as Result
+    from fishdown.result import open_results as open_results
+    from fishdown.running import run as run
     from fishery.errors import InputError as InputError
     from fishery.loading import load as load
     from fishery.study import Study as Study
@@ -11,8 +15,12 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that the command line starts at once.
 _HOMES = {
     "InputError": "fishery.errors",
+    "Result": "fishdown.result",
     "Study": "fishery.study",
+    "fit": "fishdown.fitting",
     "load": "fishery.loading",
+    "open_results": "fishdown.result",
+    "run": "fishdown.running",
 }
 __all__ = list(_HOMES)
 

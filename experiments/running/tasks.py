@@ -18,6 +18,7 @@ from fishery.study import Study
 
 AGGREGATE, INDIVIDUAL = LEVELS = ("aggregate", "ibm")
 MOST_ROWS = 200_000_000
+MOST_RUNS = 5_000_000
 PIECE_ROWS = 200_000
 INDIVIDUAL_RUNS_PER_PIECE = 8
 MOST_INDIVIDUAL_BLOCKS = 2000
@@ -50,6 +51,11 @@ def levels_of(level: str) -> tuple[str, ...]:
 
 def check_size(study: Study, plan_count: int, replicates: int, most_rows: int = MOST_ROWS) -> None:
     """Refuse, before any work, more results than a disk or memory should be asked to hold."""
+    if replicates * plan_count > MOST_RUNS:
+        raise InputError(
+            f"{replicates:,} replicates × {plan_count:,} plans are over the limit of {MOST_RUNS:,} runs a "
+            "level: ask for fewer of one of them"
+        )
     if (rows := (study.run.years + 1) * replicates * plan_count) > most_rows:
         raise InputError(
             f"{study.run.years:,} years × {replicates:,} replicates × {plan_count:,} plans make {rows:,} "

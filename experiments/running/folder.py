@@ -1,0 +1,126 @@
+"""A run's folder: whose it is, and which pieces it already holds."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from experiments.files import PARTIAL, folder_name, write_whole
+from fishery.errors import InputError
+from fishery.study import Study
+
+FORMAT = 1
+MANIFEST, STUDY, TRAJECTORIES, LOCK = "run.json", "study.toml", "trajectories", ".lock"
+HARMLESS = (LOCK, ".DS_Store", "Thumbs.db", "desktop.ini")
+LARGEST_MANIFEST = 10_000_000
+
+Manifest = dict[str, Any]
+
+
+def manifest_of(study: Study, level: str) -> Manifest:
+    """What `run.json` says. Two runs are the same run if their fingerprints and versions are."""
+    values = json.dumps([level, study.model_dump(mode="json")])
+    return {
+        "format": FORMAT,
+        "version": metadata.version("fishdown"),
+        "name": study.name,
+        "seed": study.run.seed,
+        "options": {"level": level, **study.run.model_dump()},
+        "fingerprint": hashlib.sha256(values.encode()).hexdigest(),
+        "repeat": f"fishdown run {STUDY} --level {level}",
+        "complete": False,
+    }
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    """The folder's `run.json`, or None if it has none that fishdown wrote."""
+    path = folder / MANIFEST
+    try:
+        found = json.loads(path.read_bytes()) if path.stat().st_size < LARGEST_MANIFEST else None
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError, RecursionError):
+        return None
+    ours = isinstance(found, dict) and "fingerprint" in found and isinstance(found.get("options"), dict)
+    return found if ours else None
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    write_whole(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+
+def objection(folder: Path, manifest: Manifest | None = None) -> str | None:
+    """Why this run may not write here, if it may not. Without a manifest, any run's folder passes."""
+    if not os.path.lexists(folder):
+        return None
+    if not folder.is_dir():
+        return f"{folder} is a file, not a folder"
+    if (found := read_manifest(folder)) is None:
+        names = (path.name for path in folder.iterdir() if not path.name.endswith(PARTIAL))
+        foreign = next((name for name in names if name not in HARMLESS), None)
+        return f"{folder} holds files that are not a fishdown run, such as '{foreign}'" if foreign else None
+    if manifest is None or all(found.get(key) == manifest[key] for key in ("fingerprint", "version")):
+        return None
+    theirs, ours = (
+        {"name": each.get("name"), **each["options"], "version": each.get("version")}
+        for each in (found, manifest)
+    )
+    changes = [
+        f"{key} {str(theirs.get(key))[:60]}, not {str(value)[:60]}"
+        for key, value in ours.items()
+        if theirs.get(key) != value
+    ]
+    return f"{folder} holds another run ({'; '.join(changes[:3]) or 'the study has other values'})"
+
+
+def check(folder: Path, manifest: Manifest | None = None) -> None:
+    if reason := objection(folder, manifest):
+        raise InputError(f"{reason}. Choose another --out, or leave it out to get a folder that is free.")
+
+
+def default_folder(manifest: Manifest) -> Path:
+    """`results/NAME`, or `NAME-2` and so on: the one that holds this same run, or else the first free."""
+    name = folder_name(manifest["name"])
+    candidates = [Path("results", name)]
+    numbers = (path.name.removeprefix(f"{name}-") for path in Path("results").glob(f"{name}-*"))
+    highest = max((int(number) for number in numbers if number.isdecimal() and len(number) < 4), default=1)
+    candidates += [Path("results", f"{name}-{number}") for number in range(2, highest + 2)]
+    usable = [folder for folder in candidates if not objection(folder, manifest)] or candidates[-1:]
+    return next((folder for folder in usable if read_manifest(folder)), usable[0])
+
+
+@contextmanager
+def claimed(folder: Path, manifest: Manifest, study: Study) -> Iterator[None]:
+    """Hold the folder for this run alone. The system frees the lock if the process is killed."""
+    check(folder, manifest)
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"another run is writing to {folder}: wait for it, or choose another --out"
+        ) from None
+    try:
+        # Another run may have come and gone since the first look.
+        check(folder, manifest)
+        for leftover in [*folder.glob(f".*{PARTIAL}"), *(folder / TRAJECTORIES).glob(f".*{PARTIAL}")]:
+            leftover.unlink()
+        if read_manifest(folder) is None:
+            write_manifest(folder, manifest)
+        write_whole(folder / STUDY, study.to_toml())
+        yield
+    finally:
+        lock.release()
+
+
+def abandon(folder: Path, pieces: Iterable[Path]) -> None:
+    """Free the folder of a run that can never finish, by removing what it wrote and nothing else."""
+    for path in [*pieces, folder / STUDY, folder / MANIFEST]:
+        path.unlink(missing_ok=True)
+    with suppress(OSError):
+        (folder / TRAJECTORIES).rmdir()

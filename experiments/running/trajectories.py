@@ -1,0 +1,91 @@
+"""The Parquet files of a run: one for each piece, with rows in the order plan, replicate, year."""
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from experiments.files import write_whole
+from experiments.running.folder import TRAJECTORIES
+from experiments.running.tasks import Arrays, Columns, Piece
+from experiments.running.workers import Progress, Workers
+from fishery.errors import InputError
+from fishery.plans import UNFISHED
+from fishery.study import Study
+
+PARQUET_END = b"PAR1"
+
+
+def path_of(folder: Path, piece: Piece) -> Path:
+    """Names sort by level, then block of replicates, then plan, so a block's `none` is read first."""
+    return (
+        folder / TRAJECTORIES / f"{piece.level}-r{piece.replicates.start:07d}-p{piece.first_plan:05d}.parquet"
+    )
+
+
+def files(folder: Path) -> list[Path]:
+    return sorted((folder / TRAJECTORIES).glob("[!.]*.parquet"))
+
+
+def _is_whole(path: Path) -> bool:
+    # A rename is atomic, but a power cut can still leave an empty file under the new name.
+    try:
+        with path.open("rb") as file:
+            file.seek(-len(PARQUET_END), os.SEEK_END)
+            return file.read() == PARQUET_END
+    except OSError:
+        return False
+
+
+def missing(folder: Path, pieces: Sequence[Piece]) -> list[Piece]:
+    """The pieces still to compute."""
+    expected = {path_of(folder, piece): piece for piece in pieces}
+    if foreign := [path for path in files(folder) if path not in expected]:
+        raise InputError(f"{foreign[0]} is not a part of this run: move it, or choose another --out")
+    return [piece for path, piece in expected.items() if not _is_whole(path)]
+
+
+def _table(piece: Piece, arrays: Arrays) -> pl.DataFrame:
+    tables = []
+    for plan, columns in arrays.items():
+        years = columns["abundance"].shape[1]
+        keys = {
+            "replicate": np.repeat(np.array(piece.replicates, np.int32), years),
+            "year": np.tile(np.arange(years, dtype=np.int32), len(piece.replicates)),
+        }
+        table = pl.DataFrame(
+            keys | {name: values.ravel() for name, values in columns.items()}, nan_to_null=True
+        )
+        labels = pl.select(level=pl.repeat(piece.level, table.height), plan=pl.repeat(plan, table.height))
+        tables.append(labels.hstack(table))
+    return pl.concat(tables, rechunk=True)
+
+
+def fill(folder: Path, study: Study, pieces: Sequence[Piece], pool: Workers, progress: Progress) -> None:
+    """Compute the pieces, and write each as it arrives."""
+    done, total = 0, sum(piece.runs for piece in pieces)
+    for index, arrays in pool.pieces([(study, piece) for piece in pieces]):
+        content = io.BytesIO()
+        _table(pieces[index], arrays).write_parquet(content, compression="snappy")
+        write_whole(path_of(folder, pieces[index]), content.getbuffer())
+        done += pieces[index].runs
+        progress(done, total)
+
+
+def blocks(folder: Path, years: int, columns: Sequence[str]) -> Iterator[tuple[str, str, Columns, Columns]]:
+    """Level, plan, its columns and their unfished twins, for one block of replicates at a time."""
+    unfished: Columns = {}
+    for path in files(folder):
+        try:
+            table = pl.read_parquet(path.read_bytes(), columns=["level", "plan", *columns])
+            plans = table["plan"].gather_every(years + 1).unique(maintain_order=True).to_list()
+            values = {name: table[name].to_numpy().reshape(len(plans), -1, years + 1) for name in columns}
+        except (pl.exceptions.PolarsError, ValueError) as error:
+            raise InputError(f"{path} is damaged ({error}): delete it, and run again to remake it") from None
+        for position, plan in enumerate(plans):
+            own = {name: each[position] for name, each in values.items()}
+            unfished = own if plan == UNFISHED else unfished
+            yield table["level"][0], plan, own, unfished

@@ -1,0 +1,70 @@
+"""`fishdown run`: a study's plans at both levels."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fishdown.commands import options
+
+
+def run(
+    study: options.StudyName,
+    plan: options.Plans = None,
+    level: options.Level = "both",
+    replicates: options.Replicates = None,
+    years: options.Years = None,
+    seed: options.Seed = None,
+    mechanisms: options.Mechanisms = None,
+    settings: options.Settings = None,
+    fixed_rates: options.FixedRates = False,
+    scale: options.Scale = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    records: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv",
+            help="Also write a row for each fish caught in the first replicate's first five years.",
+            rich_help_panel=options.WHERE,
+        ),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Run removal plans as a matrix and as individual fish, and write the results and a report.
+
+    Options left out take the study's values. The same command resumes a run that was stopped.
+    """
+    import os
+
+    from experiments.running.folder import STUDY
+    from experiments.running.workers import Workers
+    from fishdown import terminal
+    from fishdown.report import answer
+    from fishdown.result import REPORT
+    from fishdown.running import run_into
+
+    chosen = options.study_from(
+        study,
+        settings=settings,
+        plans=plan,
+        replicates=replicates,
+        years=years,
+        seed=seed,
+        mechanisms=mechanisms,
+        fixed_rates=fixed_rates,
+        scale=scale,
+    )
+    with Workers(workers, scheduler) as pool:
+        result = run_into(None if out is None else Path(out), chosen, level, pool, records=records)
+    if json:
+        terminal.print_json(result.summary.to_dicts())
+        return
+    folder = Path(out or os.path.relpath(result.folder))
+    terminal.say(f"{result.study.name}: {answer.settings(result.digest)}\n", "bold")
+    terminal.print_table(*answer.table(result.digest), text_columns=2)
+    terminal.say(f"{answer.KEY}\n", "dim")
+    for sentence in answer.sentences(result.digest, str(folder / STUDY)):
+        terminal.say(sentence)
+    terminal.say(f"\nReport: {folder / REPORT}")

@@ -1,0 +1,228 @@
+"""What a run found, in words and as a short table, for the terminal, the notebook and the report."""
+
+import itertools
+import shlex
+
+from experiments import outcomes
+from experiments.running.tasks import AGGREGATE, INDIVIDUAL
+from experiments.summary import REDUCTION_YEARS, Digest, Outcome
+from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, with_limits
+from fishery import plans
+from fishery.plans import UNFISHED, Action, Plan
+from fishery.study import Study
+
+KEY = (
+    "Medians over replicates, with 95% of them in brackets. Reductions are from the same replicate unfished."
+)
+OPENINGS = {AGGREGATE: "In the matrix", INDIVIDUAL: "Among individual fish"}
+NOTABLE_RISE = 1.02
+NOTABLE_GAP = 0.1
+
+
+def settings(found: Digest) -> str:
+    run = found.study.run
+    parts = [counted(run.replicates, "replicate"), counted(run.years, "year"), f"seed {run.seed}"]
+    parts += ["rates at their means"] * run.fixed_rates + [f"scale {run.scale:g}"] * (run.scale != 1)
+    return ", ".join(parts)
+
+
+def _gears(study: Study, action: Action) -> str:
+    chosen = [
+        study.gears[name].description or name
+        for name in study.gears
+        if name in action and not study.gears[name].background
+    ]
+    return listed(chosen) or "no removal"
+
+
+def in_words(plan: Plan) -> str:
+    """What a plan does, such as `juvenile nets for 3 years, then no removal for 6 years, repeated`."""
+    if plan.description:
+        return plan.description
+    study = plan.study
+    if plan.name == UNFISHED:
+        background = [study.gears[name].description or name for name in plan.gears_in(0)]
+        return f"no removal beyond {listed(background)}" if background else "no removal"
+    spells = [(_gears(study, action), len(list(years))) for action, years in itertools.groupby(plan.cycle)]
+    if len(spells) == 1:
+        return f"{spells[0][0]} every year"
+    told = ", then ".join(f"{gears} for {counted(years, 'year')}" for gears, years in spells[:5])
+    return told + (", and so on" if len(spells) > 5 else ", repeated" * (len(plan.cycle) < study.run.years))
+
+
+def goal_in_words(study: Study) -> str:
+    goal, year = study.goal, outcomes.goal_year(study)
+    if goal.kind == "collapse":
+        aim = (
+            f"collapse the stock to {number(outcomes.collapse_threshold(study))} {study.population.counts} by"
+        )
+    elif goal.kind == "reduction":
+        aim = f"reduce the stock by {percent(goal.reduction)} in"
+    else:
+        assert study.prey is not None and goal.prey_eggs is not None
+        aim = f"sustain {study.prey.name}, with {number(goal.prey_eggs * study.run.scale)} eggs taken in"
+    early = f" (the run ends before the study's year {goal.year})" if (goal.year or 0) > year else ""
+    return f"The goal is to {aim} year {year}{early}, in at least {percent(goal.probability)} of replicates."
+
+
+def table(found: Digest) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows that fit a terminal, with each plan's levels side by side."""
+    study = found.study
+    years = [year for year in REDUCTION_YEARS if year <= study.run.years]
+    if study.goal.kind == "collapse":
+        years, own = years[1:2] or years, ["Years to\ncollapse", "Cost to\ncollapse"]
+    elif study.goal.kind == "prey":
+        years, own = years[1:2] or years, [f"Prey in\nyear {outcomes.goal_year(study)}", "Meets\nthe goal"]
+    else:
+        own = ["Meets\nthe goal"]
+    rows = []
+    for plan, (level, each) in itertools.product(found.plans, found.levels.items()):
+        outcome = each[plan]
+        if study.goal.kind == "collapse":
+            cells = [with_limits(outcome.years_to_collapse), dollars(outcome.cost_to_collapse.estimate)]
+        else:
+            cells = [number(outcome.median("prey"))] if study.goal.kind == "prey" else []
+            cells.append(percent(outcome.goal_probability))
+        cells += [percent(outcome.median(f"reduction_{year}")) for year in years]
+        rows.append(
+            [plan, LEVEL_NAMES[level], *cells, with_limits(outcome.interval("long_term_ratio"), percent)]
+        )
+    reductions = [f"Reduction\nin year {year}" for year in years]
+    return ["Plan", "Level", *own, *reductions, "Long-term share\nof unfished"], rows
+
+
+def _named(study: Study, name: str) -> str:
+    return f"plan {name} ({in_words(plans.parse(study, name))})"
+
+
+def _plans(names: list[str], verb: str) -> str:
+    return f"plan {names[0]} {verb}s" if len(names) == 1 else f"plans {listed(names)} {verb}"
+
+
+def _meets(study: Study, outcome: Outcome) -> bool:
+    return outcome.goal_probability >= study.goal.probability - 1e-9
+
+
+def _effect(study: Study, outcome: Outcome) -> float:
+    """How far a plan goes in the goal's direction."""
+    return outcome.median("prey_eggs" if study.goal.kind == "prey" else "reduction_by_goal") or 0.0
+
+
+def _cost(study: Study, outcome: Outcome) -> float:
+    collapsing = study.goal.kind == "collapse"
+    return (outcome.cost_to_collapse.estimate if collapsing else outcome.median("cost_by_goal")) or 0.0
+
+
+def _achievement(study: Study, outcome: Outcome) -> str:
+    if study.goal.kind == "collapse" and _meets(study, outcome):
+        return f"collapses the stock in {counted(int(outcome.years_to_collapse.estimate or 0), 'year')}"
+    if study.goal.kind == "prey":
+        return f"gives {number(outcome.median('prey_eggs'))} eggs"
+    share, year = outcome.median("reduction_by_goal") or 0.0, outcomes.goal_year(study)
+    return f"{'reduces' if share >= 0 else 'raises'} the stock by {percent(abs(share))} in year {year}"
+
+
+def _on_the_goal(study: Study, results: dict[str, Outcome]) -> str:
+    tried = {name: outcome for name, outcome in results.items() if name != UNFISHED}
+    if results[UNFISHED].median("long_term_ratio") is None:
+        return "the stock dies out even without removal."
+    if _meets(study, results[UNFISHED]):
+        return "the goal is met without any removal."
+    if not tried:
+        return "the goal is not met without removal."
+    meeting = [name for name, outcome in tried.items() if _meets(study, outcome)]
+    if not meeting:
+        best = max(tried, key=lambda name: (tried[name].goal_probability, _effect(study, tried[name])))
+        return (
+            f"no plan meets it. The nearest is {_named(study, best)}, which "
+            f"{_achievement(study, tried[best])} and meets the goal in "
+            f"{percent(tried[best].goal_probability)} of replicates."
+        )
+    best = min(
+        meeting,
+        key=lambda name: (
+            _cost(study, tried[name]),
+            tried[name].years_to_collapse.estimate or 0,
+            -_effect(study, tried[name]),
+        ),
+    )
+    cost, others = _cost(study, tried[best]), [name for name in meeting if name != best]
+    told = f"{_named(study, best)} meets it: it {_achievement(study, tried[best])}"
+    told += f", for {dollars(cost)}." if cost else "."
+    if others:
+        dearer = all(_cost(study, tried[name]) > cost for name in others)
+        told += f" So {'does plan' if len(others) == 1 else 'do plans'} {listed(others)}"
+        told += ", at a higher cost." if dearer else "."
+    return told
+
+
+def _backfiring(results: dict[str, Outcome]) -> str:
+    rises = {}
+    for name, outcome in results.items():
+        share, low, _ = outcomes.median_interval(outcome.values["long_term_ratio"])
+        if (
+            share is not None
+            and share > NOTABLE_RISE
+            and (low or outcome.values["long_term_ratio"].min()) > 1
+        ):
+            rises[name] = share
+    if not rises:
+        return ""
+    span = " to ".join(dict.fromkeys(map(percent, (min(rises.values()), max(rises.values())))))
+    who = _plans(list(rises), "backfire")
+    return f" P{who[1:]}: in the long term the stock is {span} of its unfished size."
+
+
+def disagreements(found: Digest) -> dict[str, str]:
+    """The plans on which the levels differ by more than chance and by enough to matter, and how."""
+    if len(found.levels) < 2:
+        return {}
+    study, gaps = found.study, {}
+    for name in found.plans:
+        matrix, fish = found.levels[AGGREGATE][name], found.levels[INDIVIDUAL][name]
+        differences = fish.values["long_term_ratio"] - matrix.values["long_term_ratio"]
+        gap, low, high = outcomes.median_interval(differences)
+        shares = matrix.median("long_term_ratio"), fish.median("long_term_ratio")
+        flips = fish.values["meets_goal"] - matrix.values["meets_goal"]
+        if gap is not None and abs(gap) > NOTABLE_GAP and (low is None or high is None or low * high > 0):
+            gaps[name] = (
+                f"leaves {percent(shares[0])} of the unfished stock in the matrix, but {percent(shares[1])}"
+            )
+        # McNemar's test on the replicates that meet the goal at one level only.
+        elif _meets(study, matrix) != _meets(study, fish) and flips.sum() ** 2 > 3.84 * abs(flips).sum():
+            gaps[name] = (
+                f"meets the goal in {percent(matrix.goal_probability)} of replicates in the matrix, "
+                f"but {percent(fish.goal_probability)}"
+            )
+        elif _meets(study, matrix) and _meets(study, fish) and study.goal.kind == "collapse":
+            paired = fish.values["collapse_year"].clip(max=1e6) - matrix.values["collapse_year"].clip(max=1e6)
+            _, low, high = outcomes.median_interval(paired)
+            years = [int(each.years_to_collapse.estimate or 0) for each in (matrix, fish)]
+            if (low or 0) * (high or 0) > 0 and abs(years[0] - years[1]) > max(2, 0.2 * years[0]):
+                gaps[name] = (
+                    f"collapses the stock in {counted(years[0], 'year')} in the matrix, but {years[1]}"
+                )
+    return gaps
+
+
+def sentences(found: Digest, study_file: str = "study.toml") -> list[str]:
+    """The goal, each level's answer to it, and whether the levels agree."""
+    study = found.study
+    told = [goal_in_words(study)]
+    told += [
+        f"{OPENINGS[level]}, {_on_the_goal(study, each)}{_backfiring(each)}"
+        for level, each in found.levels.items()
+    ]
+    if gaps := disagreements(found):
+        first = next(iter(gaps))
+        details = " ".join(f"Plan {name} {gaps[name]} among individuals." for name in list(gaps)[:3])
+        more = f" They also differ on {listed(list(gaps)[3:])}." if len(gaps) > 3 else ""
+        command = shlex.join(["fishdown", "compare", study_file, "--plan", first])
+        told.append(f"The levels disagree. {details}{more} To find the mechanism responsible: {command}")
+    elif len(found.levels) > 1:
+        told.append("This run shows no clear disagreement between the levels.")
+    if not study.run.fixed_rates and study.run.replicates * (1 - study.goal.probability) < 1 - 1e-9:
+        told.append(
+            f"With only {counted(study.run.replicates, 'replicate')}, the share that meets the goal is rough."
+        )
+    return told

@@ -1,0 +1,190 @@
+"""The report of a run."""
+
+import itertools
+import json
+from collections import Counter
+from typing import Any
+
+import polars as pl
+
+from experiments import outcomes
+from experiments.running.tasks import INDIVIDUAL
+from experiments.summary import REDUCTION_YEARS, Digest
+from fishdown.plots import fish, tradeoffs, trajectories
+from fishdown.report import answer, tactics
+from fishdown.report.page import Page
+from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, with_limits
+from fishery import plans
+from fishery.document import LABELS
+from fishery.mechanisms import MECHANISMS, choose
+from fishery.study import Study
+
+FEW_PLANS = 12
+
+
+def page(
+    found: Digest,
+    level: str,
+    stock: pl.DataFrame | None,
+    catch: pl.DataFrame | None,
+    season: pl.DataFrame | None,
+) -> Page:
+    study = found.study
+    report = Page(study.name, f"{study.description} {answer.settings(found)}.".strip())
+    report.answer(answer.sentences(found))
+    _plans(report, found)
+    if study.goal.kind == "prey":
+        _prey(report, found)
+    _abundance(report, found)
+    if any(outcome.median("cost_by_horizon") for each in found.levels.values() for outcome in each.values()):
+        report.heading("Cost")
+        report.figure(
+            tradeoffs.cost_and_reduction(found),
+            "Cost against reduction. "
+            + "A grey line joins a plan's two levels. " * (len(found.levels) > 1)
+            + (
+                "Bars hold 95% of replicates."
+                if len(found.plans) <= tradeoffs.MOST_LABELS
+                else "The plans named do clearly better than every cheaper one."
+            ),
+        )
+        if study.goal.kind != "prey":
+            tactics.ranking(report, found)
+    if stock is not None and stock.height and study.population.has_lengths:
+        report.heading("Lengths")
+        report.figure(
+            fish.lengths(stock, catch), "Both sexes of the first replicate, and its first year's catch."
+        )
+    if season is not None:
+        tactics.season(report, found, season)
+    if study.prey and study.goal.kind != "prey":
+        _prey(report, found)
+    _study(report, study, level, INDIVIDUAL in found.levels)
+    return report
+
+
+def _plans(report: Page, found: Digest) -> None:
+    study, many = found.study, len(found.plans) > FEW_PLANS
+    report.heading("The plans")
+    report.table(
+        ["Plan", "What it does"],
+        [[name, answer.in_words(plans.parse(study, name))] for name in found.plans],
+        text_columns=2,
+        folded=f"What each of the {len(found.plans)} plans does" * many,
+    )
+    years = [year for year in REDUCTION_YEARS if year <= study.run.years]
+    rows = []
+    for name, (level, each) in itertools.product(found.plans, found.levels.items()):
+        outcome = each[name]
+        shares = [*(f"reduction_{year}" for year in years), "long_term_ratio"]
+        rows.append(
+            [
+                name,
+                LEVEL_NAMES[level],
+                percent(outcome.goal_probability),
+                with_limits(outcome.years_to_collapse),
+                dollars(outcome.cost_to_collapse.estimate),
+                *(with_limits(outcome.interval(share), percent) for share in shares),
+            ]
+        )
+    report.table(
+        [
+            *("Plan", "Level", "Meets the goal", "Years to collapse", "Cost to collapse"),
+            *(f"Reduction in year {year}" for year in years),
+            "Long-term share of unfished",
+        ],
+        rows,
+        f"{answer.KEY} Years to collapse is the first year by which {percent(study.goal.probability)} of "
+        f"replicates have fallen to {number(outcomes.collapse_threshold(study))} {study.population.counts}. "
+        f"The long term is the last {counted(outcomes.long_term_years(study.run.years), 'year')}.",
+        text_columns=2,
+        folded="The outcomes of each" * many,
+    )
+
+
+def _bands(found: Digest) -> str:
+    sample = len(next(iter(found.levels.values()))[plans.UNFISHED].sample["abundance"])
+    whose = "replicates" if sample == found.study.run.replicates else f"the first {sample:,} replicates"
+    cut = f" Only the first {trajectories.MOST_PANELS} plans are drawn." * (
+        len(found.plans) > trajectories.MOST_PANELS
+    )
+    return f"Lines are medians, and bands hold 95% of {whose}.{cut}"
+
+
+def _abundance(report: Page, found: Digest) -> None:
+    report.heading("Abundance")
+    report.figure(trajectories.trajectories(found), _bands(found))
+    if len(found.plans) <= 6 and found.study.run.years > 3 * (early := 30):
+        report.figure(
+            trajectories.trajectories(found, last_year=early), f"The first {early} years of the same."
+        )
+
+
+def _prey(report: Page, found: Digest) -> None:
+    study, year = found.study, outcomes.goal_year(found.study)
+    assert study.prey is not None
+    prey, stocked, many = study.prey.name, study.prey.stock is not None, len(found.plans) > FEW_PLANS
+    report.heading(f"Prey: {prey}")
+    if not stocked:
+        report.paragraph(f"The study has no stock of {prey}, so the fish eat all that their growth demands.")
+    if stocked or not many:
+        report.figure(trajectories.trajectories(found, "prey" if stocked else "prey_eaten"), _bands(found))
+    if study.population.groups:
+        report.figure(
+            tradeoffs.prey_and_groups(found),
+            f"What each plan leaves of the prey and of the {study.population.species}.",
+        )
+    columns = {"prey_eaten": "Eaten", **({"prey": "Alive", "prey_eggs": "Eggs taken"} if stocked else {})}
+    columns |= {f"group {name}": f"{study.population.species}: {name}" for name in study.population.groups}
+    report.table(
+        ["Plan", "Level", *columns.values()],
+        [
+            [name, LEVEL_NAMES[level], *(with_limits(each[name].interval(column)) for column in columns)]
+            for name, (level, each) in itertools.product(found.plans, found.levels.items())
+        ],
+        f"In year {year}: medians, with 95% of replicates in brackets.",
+        text_columns=2,
+        folded="Prey under each plan" * many,
+    )
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_shown(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
+
+
+def _study(report: Page, study: Study, level: str, individuals: bool) -> None:
+    report.heading("The study")
+    if study.source:
+        report.paragraph(f"Source: {study.source}")
+    if individuals and (chosen := choose(study)):
+        report.table(
+            ["Mechanism", "The matrix assumes", "Among individuals"],
+            [[name, MECHANISMS[name].off, MECHANISMS[name].on] for name in chosen],
+            "Where the individual fish of this run depart from the matrix.",
+            text_columns=3,
+        )
+    elif individuals:
+        report.paragraph("Every mechanism was off, so individual fish followed the matrix's own rules.")
+    values = [
+        value
+        for value in study.values()
+        if "." in value.key and not value.key.startswith(("plans.", "calibration."))
+    ]
+    labels = Counter(value.label for value in values)
+    if counts := [f"{labels[label]} {label}" for label in LABELS if labels[label]]:
+        report.paragraph(f"The study's labelled values: {listed(counts)}.")
+    sections: dict[str, list[list[str]]] = {}
+    for value in values:
+        row = [value.key, _shown(value.value), _shown(value.sd), value.unit, value.label, value.source]
+        sections.setdefault(value.key.partition(".")[0], []).append([cell or "" for cell in row])
+    for section, rows in sections.items():
+        headings = ["Key", "Value", "Deviation", "Unit", "Label", "Source"]
+        report.table(headings, rows, text_columns=6, folded=f"{section} ({counted(len(rows), 'value')})")
+    report.paragraph("To repeat this run exactly, from the folder of its results:")
+    report.code(f"fishdown run study.toml --level {level}")
