@@ -87,9 +87,8 @@ def run_into(
         _check_records(records, levels)
     study = as_run(study, plans=names, mechanisms=ladder.choose(study))
     if tasks.INDIVIDUAL in levels:
-        from calibration.individuals import calibrated
-
-        study = calibrated(study)
+        pool.warm_up(study, most=study.run.replicates)
+        study = _calibrated(study)
     manifest = folders.manifest_of(study, level)
     folder = folder or folders.default_folder(manifest)
     pieces = [
@@ -125,6 +124,15 @@ def run_into(
     return result
 
 
+def _calibrated(study: Study) -> Study:
+    from calibration.individuals import calibrated
+
+    from calibration.handover import check_size
+
+    check_size(study)
+    return calibrated(study)
+
+
 def _check_records(path: Path, levels: tuple[str, ...]) -> None:
     if tasks.INDIVIDUAL not in levels:
         raise InputError("--records needs individual fish: use --level ibm or --level both")
@@ -145,6 +153,5 @@ def _compute(folder: Path, study: Study, pieces: list[tasks.Piece], pool: Worker
 
 
 def _observe(folder: Path, study: Study, names: list[str], pool: Workers) -> None:
-    pool.compile(study)
     for name, table in pool.map(observations.tallies, [(tasks.pack(study), names)])[0].items():
         observations.write_table(folder / f"{name}.csv", table)

@@ -28,6 +28,8 @@ Columns = dict[str, Floats]
 Arrays = dict[str, Columns]
 """`Columns` for each plan."""
 
+_engine_loaded = threading.Event()
+
 
 @dataclass(frozen=True)
 class Piece:
@@ -98,9 +100,12 @@ def _plans(packed: bytes, names: tuple[str, ...]) -> tuple[Study, list[plans.Pla
 @lru_cache(maxsize=2)
 def _individual_runs(packed: bytes, names: tuple[str, ...], thread: int) -> Any:
     # Keyed by thread as well: the engine reuses its arrays, and a Dask worker may have several threads.
-    from calibration.handover import IndividualRuns
+    from calibration import handover
 
-    return IndividualRuns(*_plans(packed, names))
+    study, parsed = _plans(packed, names)
+    handover.check_size(study)
+    load_engine(packed)
+    return handover.IndividualRuns(study, parsed)
 
 
 def _aggregate(packed: bytes, piece: Piece, columns: Sequence[str]) -> Arrays:
@@ -132,7 +137,10 @@ def compute(packed: bytes, piece: Piece, columns: Sequence[str] | None = None) -
     return (_aggregate if piece.level == AGGREGATE else _individual)(packed, piece, wanted)
 
 
-def compile_engine(packed: bytes) -> None:
+def load_engine(packed: bytes) -> None:
+    """Once in each process. The first on a machine compiles the engine, while the others wait for it."""
     from calibration import handover
 
-    handover.compile_engine(pickle.loads(packed))
+    if not _engine_loaded.is_set():
+        handover.compile_engine(pickle.loads(packed))
+        _engine_loaded.set()

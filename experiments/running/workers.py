@@ -44,7 +44,6 @@ class Workers:
         self.count = workers or min(cores(), MOST_WORKERS)
         self._cluster = Cluster(scheduler) if scheduler is not None else None
         self._processes = Processes(self.count)
-        self._compiled = False
 
     def __enter__(self) -> Self:
         return self
@@ -102,22 +101,21 @@ class Workers:
         self, work: Sequence[tuple[Study, Piece]], columns: Sequence[str] | None = None
     ) -> Iterator[tuple[int, Arrays]]:
         """Compute pieces, giving each one's place in `work` and its results as it finishes."""
-        individual = next((study for study, piece in work if piece.level == INDIVIDUAL), None)
+        individuals = any(piece.level == INDIVIDUAL for _, piece in work)
         rows = sum(
             (study.run.years + 1) * (piece.runs + YEAR_OVERHEAD * len(piece.plans))
             for study, piece in work
             if piece.level == AGGREGATE
         )
-        here = individual is None and (len(work) == 1 or rows < WORTH_A_PROCESS)
-        if individual is not None:
-            self.compile(individual)
+        here = not individuals and (len(work) == 1 or rows < WORTH_A_PROCESS)
         return self.unordered(tasks.compute, _packed(work, columns), here=here)
 
-    def compile(self, study: Study) -> None:
-        """Have one worker fill the engine's cache on disk, so that the others need not race to."""
-        if not self._compiled and self.count > 1 and not self._cluster:
-            self._processes.submit(tasks.compile_engine, tasks.pack(study)).result()
-        self._compiled = True
+    def warm_up(self, study: Study, most: int = MOST_WORKERS) -> None:
+        """Start workers on loading the engine, and return at once, so that this process can calibrate."""
+        if self.count > 1 and not self._cluster:
+            for _ in range(min(self.count, most)):
+                # A failure here comes back with the first real task.
+                self._processes.submit(tasks.load_engine, tasks.pack(study))
 
     def map(self, function: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
         """`function(*each)` for each set of arguments, on the workers, in order."""

@@ -21,7 +21,7 @@ def _whiskers(intervals: Sequence[Interval]) -> np.ndarray:
 
 
 def _label(axes: Axes, points: dict[str, tuple[float, float]], side: int) -> None:
-    """Name the points on their right (`side` 1) or left (-1), moving a label down until it clears those above it."""
+    """Name points on their right (`side` 1) or left (-1), moving each label down clear of the others."""
     axes.margins(x=0.17)
     axes.autoscale_view()
     placed: list[tuple[float, float]] = []
