@@ -1,0 +1,31 @@
+"""The turn of the year: the dead are removed, and the survivors are a year older."""
+
+from numpy import uint64
+
+from ibm.compiling import compiled
+from ibm.fish import Groups
+from ibm.setting import Setting
+from ibm.state import State
+
+
+class Age:
+    """The dead are removed, and survivors move up an age."""
+
+    name = "age"
+
+    def __init__(self, setting: Setting) -> None:
+        population = setting.study.population
+        # In a stage model no class follows from age, and `ChangeStage` does the moving.
+        self._last_class = uint64(0 if population.stages else len(population.classes) - 1)
+
+    def __call__(self, lake: State) -> None:
+        lake.ledger["removed"] += lake.fish.remove_dead()
+        _birthday(lake.fish.groups, self._last_class)
+        lake.changed()
+
+
+@compiled
+def _birthday(groups: Groups, last_class: uint64) -> None:
+    for group in groups:
+        group.age += 1
+        group.stage += uint64(group.stage < last_class)

@@ -1,0 +1,26 @@
+"""`cannibalism`: the young survive exp(-attack × the kilograms of fish of `min_length` or more)."""
+
+import math
+
+from ibm.setting import Setting
+from ibm.state import State
+from ibm.tally import ALL, WEIGHT, Scales
+
+
+class Cannibalise:
+    """Large fish eat the young."""
+
+    name = "cannibalise"
+
+    def __init__(self, setting: Setting) -> None:
+        rule = setting.study.individuals.cannibalism
+        self._attack = (rule.attack or 0.0) / setting.scale
+        kilograms = setting.kilograms * (setting.lengths >= rule.min_length)
+        self._scales = Scales(kilograms, setting.mature_factor, len(setting.mean_length))
+
+    def cannibals(self, lake: State) -> float:
+        """Their weight in kilograms."""
+        return float(self._scales.tally(lake.fish)[WEIGHT, ALL].sum())
+
+    def __call__(self, lake: State) -> None:
+        lake.brood_survival *= math.exp(-self._attack * self.cannibals(lake))

@@ -1,0 +1,77 @@
+"""`site-crowding`: room to spawn is limited, and those left out harm the rest.
+
+Eggs fall at random on a site's places, and a place rears one clutch. With x clutches a place, the share
+(1 - exp(-x)) / x is reared. Nests go to the largest males instead. Females choose males by weight, so the
+share reared is the nest holders' share of the mature males' weight. Either way a brood also survives
+exp(-interference × the clutches or males left out, for each place).
+"""
+
+import numpy as np
+
+from fishery.schema.values import Floats
+from ibm.compiling import compiled
+from ibm.fish import Flags, Groups, Reals
+from ibm.setting import Setting
+from ibm.state import State
+from ibm.tally import length_bin
+
+
+def egg_survival(clutches: Floats, places: Floats, interference: float) -> Floats:
+    load = np.maximum(clutches / places, 1e-12)
+    occupied = -np.expm1(-load)
+    return occupied / load * np.exp(-interference * (load - occupied))
+
+
+def nest_survival(males: Floats, kilograms: Floats, nests: float, interference: float) -> tuple[float, int]:
+    """From the males at each length: the share of broods reared, and the shortest male with a nest."""
+    longer = males[::-1].cumsum()[::-1] - males
+    holders = np.clip(nests - longer, 0, males)
+    if not (total := males.dot(kilograms)):
+        return 0.0, 0
+    left_out = (males.sum() - holders.sum()) / nests
+    return float(holders.dot(kilograms) / total * np.exp(-interference * left_out)), int(
+        (holders > 0).argmax()
+    )
+
+
+def mature_males(lake: State) -> Floats:
+    """The number of living mature males at each length."""
+    fish, males = lake.fish, np.zeros(lake.setting.lengths.size)
+    _count_males(fish.groups, fish.length, fish.budget, fish.female, fish.mature, males)
+    return males
+
+
+def area_shares(setting: Setting) -> Floats:
+    areas = np.array([site.area for site in setting.study.sites.values()] or [1.0])
+    return areas / areas.sum()
+
+
+class Crowd:
+    """Spawners compete for room."""
+
+    name = "crowd"
+
+    def __init__(self, setting: Setting) -> None:
+        self._rule = setting.study.individuals.crowding
+        self._capacity = (self._rule.capacity or 1e30) * setting.scale
+        self._places = self._capacity * area_shares(setting)
+
+    def __call__(self, lake: State) -> None:
+        if self._rule.kind == "eggs":
+            lake.brood_survival *= egg_survival(lake.spawn, self._places, self._rule.interference)
+            return
+        reared, shortest = nest_survival(
+            mature_males(lake), lake.setting.kilograms, self._capacity, self._rule.interference
+        )
+        lake.brood_survival *= reared
+        lake.smallest_guard = shortest
+
+
+@compiled
+def _count_males(
+    groups: Groups, length: Reals, budget: Reals, female: Flags, mature: Flags, males: Floats
+) -> None:
+    for group in groups:
+        for fish in range(group.start, group.stop):
+            if mature[fish]:
+                males[length_bin(length[fish], males)] += (budget[fish] > 0) & (female[fish] == 0)

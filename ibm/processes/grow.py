@@ -1,0 +1,132 @@
+"""Growth. Without the `growth` mechanism, every fish has its class's mean length.
+
+With it, a fish of vigour z is 1 + size_variation z times its age's mean length until `from_age`. After
+that, with speed v = 1 + rate_variation z, it gains in a year
+
+    before it eats fish:  v (early_increment + early_slope L)
+    as a piscivore:       v rate (asymptote (1 + asymptote_variation z) - L)
+
+changing from one to the other in the year that it reaches `piscivore_length`. Maturity multiplies the gain
+by `mature_factor`, `density-growth` by 1 + density.growth × thinning, and `prey-feedback` by
+1 - growth_loss × the share of its diet that scarce prey has changed. No fish shrinks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32
+
+from ibm.compiling import compiled, inlined
+from ibm.fish import Fish, Flags, Groups, Reals
+from ibm.setting import Setting
+from ibm.state import State
+from ibm.tally import length_bin
+
+ONE, ZERO = float32(1), float32(0)
+
+
+class Rule(NamedTuple):
+    switch_length: float32
+    early_increment: float32
+    early_slope: float32
+    asymptote: float32
+    rate: float32
+    mature_factor: float32
+    rate_variation: float32
+    asymptote_variation: float32
+    size_variation: float32
+
+
+@inlined
+def unpacked(values: Reals) -> Rule:
+    """The rule travels as an array, which numba accepts far faster than a named tuple."""
+    return Rule(
+        values[0], values[1], values[2], values[3], values[4], values[5], values[6], values[7], values[8]
+    )
+
+
+@inlined
+def gain(rule: Rule, length: float32, vigour: float32, mature: np.uint8) -> float32:
+    speed = ONE + rule.rate_variation * vigour
+    early = speed * (rule.early_increment + rule.early_slope * length)
+    before_switch = min(max((rule.switch_length - length) / early, ZERO), ONE)
+    gap = rule.asymptote * (ONE + rule.asymptote_variation * vigour) - length - before_switch * early
+    late = min(speed * rule.rate, ONE) * max(gap, ZERO)
+    return (before_switch * early + (ONE - before_switch) * late) * (rule.mature_factor if mature else ONE)
+
+
+class Grow:
+    """Fish grow, each in its own way or to its class's mean length."""
+
+    name = "grow"
+
+    def __init__(self, setting: Setting) -> None:
+        study, own = setting.study, setting.has("growth")
+        growth = study.individuals.growth
+        rule = Rule(
+            switch_length=float32(study.individuals.piscivore_length if growth.early_increment else 0),
+            early_increment=float32(growth.early_increment or 1),
+            early_slope=float32(growth.early_slope),
+            asymptote=float32(growth.asymptote or setting.mean_length.max()),
+            rate=float32(growth.rate),
+            mature_factor=float32(growth.mature_factor),
+            rate_variation=float32(growth.rate_variation),
+            asymptote_variation=float32(growth.asymptote_variation),
+            size_variation=float32(growth.size_variation if own else 0),
+        )
+        self.rule = np.array(rule, float32)
+        from_age = max(0 if study.population.stages else growth.from_age, setting.recruit_age)
+        self.from_age = from_age if own else 2**62
+        self._mean_length = setting.mean_length.astype(float32)
+        self._density = study.individuals.density.growth if setting.has("density-growth") else 0.0
+        self._growth_loss = study.prey.feedback.growth_loss if study.prey else 0.0
+        self._no_table = np.zeros(0, float32)
+
+    def boost(self, lake: State) -> float:
+        return max(1 + self._density * lake.thinning, 0.0)
+
+    def __call__(self, lake: State) -> None:
+        fed = self._no_table if lake.hunger is None else (1 - self._growth_loss * lake.hunger).astype(float32)
+        self.apply(lake.fish, lake.fish.groups, self.boost(lake), fed)
+        lake.changed()
+
+    def apply(self, fish: Fish, groups: Groups, boost: float = 1.0, fed: Reals | None = None) -> None:
+        fed = self._no_table if fed is None else fed
+        _grow(
+            groups,
+            fish.length,
+            fish.vigour,
+            fish.mature,
+            self.rule,
+            self._mean_length,
+            self.from_age,
+            boost,
+            fed,
+        )
+
+
+@compiled
+def _grow(
+    groups: Groups,
+    length: Reals,
+    vigour: Reals,
+    mature: Flags,
+    values: Reals,
+    mean_length: Reals,
+    from_age: int,
+    boost: float,
+    fed: Reals,
+) -> None:
+    rule, pace = unpacked(values), float32(boost)
+    for group in groups:
+        if group.age <= from_age:
+            mean = mean_length[group.stage]
+            for fish in range(group.start, group.stop):
+                length[fish] = mean * (ONE + rule.size_variation * vigour[fish])
+        elif fed.size:
+            for fish in range(group.start, group.stop):
+                slowed = pace * fed[length_bin(length[fish], fed)]
+                length[fish] += slowed * gain(rule, length[fish], vigour[fish], mature[fish])
+        else:
+            for fish in range(group.start, group.stop):
+                length[fish] += pace * gain(rule, length[fish], vigour[fish], mature[fish])

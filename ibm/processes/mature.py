@@ -1,0 +1,92 @@
+"""Maturity. Each fish draws a standard logistic `ripeness` q at birth, and is mature when
+
+    by class:   q < logit(share of its class and sex that is mature)
+    by length:  L > half_length + q × range / ln 9                      for `length-maturity`, for good
+
+so the share mature at a length is the study's logistic curve. `density-maturity` multiplies the half
+length by 1 - density.maturity × thinning.
+"""
+
+import numpy as np
+from numpy import float32, uint8
+from scipy.special import logit
+
+from ibm.compiling import compiled
+from ibm.fish import Fish, Flags, Groups, Reals
+from ibm.setting import Setting
+from ibm.state import State
+
+
+class MatureByClass:
+    """Fish mature by their age or stage."""
+
+    name = "mature"
+
+    def __init__(self, setting: Setting) -> None:
+        females, males = setting.rates.maturity[0], setting.study.individuals.maturity.male_by_class
+        self._limits = logit(
+            [setting.study.population.expand(males.mean) if males else females, females]
+        ).astype(float32)
+
+    def __call__(self, lake: State) -> None:
+        self.apply(lake.fish, lake.fish.groups)
+        lake.changed()
+
+    def apply(self, fish: Fish, groups: Groups) -> None:
+        _by_class(groups, fish.ripeness, fish.female, fish.mature, self._limits)
+
+
+class MatureByLength:
+    """Fish mature when they pass a length of their own."""
+
+    name = "mature"
+
+    def __init__(self, setting: Setting) -> None:
+        individuals = setting.study.individuals
+        rule = individuals.maturity
+        female_length = rule.female_length or 0.0
+        self.halves = np.array(
+            [female_length if rule.male_length is None else rule.male_length, female_length]
+        )
+        ranges = [rule.female_range if rule.male_range is None else rule.male_range, rule.female_range]
+        self.widths = (np.array(ranges) / np.log(9)).astype(float32)
+        self._density = individuals.density.maturity if setting.has("density-maturity") else 0.0
+
+    def __call__(self, lake: State) -> None:
+        self.apply(lake.fish, lake.fish.groups, 1 - self._density * lake.thinning)
+        lake.changed()
+
+    def apply(self, fish: Fish, groups: Groups, factor: float = 1.0) -> None:
+        _by_length(
+            groups, fish.length, fish.ripeness, fish.female, fish.mature, self.halves, self.widths, factor
+        )
+
+
+Mature = MatureByClass | MatureByLength
+
+
+@compiled
+def _by_class(groups: Groups, ripeness: Reals, female: Flags, mature: Flags, limits: Reals) -> None:
+    for group in groups:
+        male_limit, female_limit = limits[0, group.stage], limits[1, group.stage]
+        for fish in range(group.start, group.stop):
+            mature[fish] = uint8(ripeness[fish] < (female_limit if female[fish] else male_limit))
+
+
+@compiled
+def _by_length(
+    groups: Groups,
+    length: Reals,
+    ripeness: Reals,
+    female: Flags,
+    mature: Flags,
+    halves: np.ndarray,
+    widths: Reals,
+    factor: float,
+) -> None:
+    male_half, female_half = float32(halves[0] * factor), float32(halves[1] * factor)
+    male_width, female_width = widths[0], widths[1]
+    for group in groups:
+        for fish in range(group.start, group.stop):
+            half, width = (female_half, female_width) if female[fish] else (male_half, male_width)
+            mature[fish] |= uint8(length[fish] > half + width * ripeness[fish])

@@ -1,0 +1,69 @@
+"""The year, as a list of processes."""
+
+from ibm.processes.age import Age
+from ibm.processes.breed import Breed
+from ibm.processes.cannibalise import Cannibalise
+from ibm.processes.capture import Capture
+from ibm.processes.change_stage import ChangeStage
+from ibm.processes.crowd import Crowd
+from ibm.processes.die import Die
+from ibm.processes.feed import Feed
+from ibm.processes.grow import Grow
+from ibm.processes.mature import Mature, MatureByClass, MatureByLength
+from ibm.processes.recruit import Recruit
+from ibm.processes.spawn import Spawn
+from ibm.season.spawning import SpawningSeason
+from ibm.setting import Setting
+from ibm.state import Process
+
+
+class Development:
+    """The processes that make a fish and bring it up, which also build the fish of year 0."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.age, self.recruit, self.grow = Age(setting), Recruit(setting), Grow(setting)
+        self.mature: Mature = (
+            MatureByLength(setting) if setting.has("length-maturity") else MatureByClass(setting)
+        )
+        self.change_stage = (
+            ChangeStage(setting, self.grow, self.mature) if setting.study.population.stages else None
+        )
+
+
+class Schedule(list[Process]):
+    """The processes between one census and the next. It is a list: reorder it or add to it."""
+
+    def position(self, name: str) -> int:
+        return [process.name for process in self].index(name)
+
+    def __repr__(self) -> str:
+        lines = [(process.name, (process.__doc__ or "").strip().split("\n")[0]) for process in self]
+        width = max((len(name) for name, _ in lines), default=0)
+        return "\n".join(
+            f"{number:2}. {name:{width}}  {text}".rstrip() for number, (name, text) in enumerate(lines, 1)
+        )
+
+
+def standard_year(setting: Setting, development: Development, feed: Feed | None) -> Schedule:
+    season = setting.has("spawning-season")
+    gears = {name: gear for name, gear in setting.study.gears.items() if gear.targets == "fish"}
+    gears = {name: gear for name, gear in gears.items() if not (season and gear.on_sites)}
+    # Under the other definitions the stock is counted at the census, before any gear.
+    escapes_matter = season or setting.study.recruitment.stock == "spawned"
+    early = [name for name, gear in gears.items() if escapes_matter and gear.before_spawning]
+    steps: list[Process | None] = [
+        feed,
+        Capture(setting, early, "capture early") if early else None,
+        SpawningSeason(setting) if season else Spawn(setting),
+        Crowd(setting) if setting.has("site-crowding") else None,
+        Cannibalise(setting) if setting.has("cannibalism") else None,
+        Capture(setting, [name for name in gears if name not in early]),
+        Breed(setting),
+        Die(setting),
+        development.age,
+        development.recruit,
+        development.grow,
+        development.mature,
+        development.change_stage,
+    ]
+    return Schedule(step for step in steps if step)

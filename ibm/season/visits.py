@@ -1,0 +1,145 @@
+"""Who comes to which site, and when.
+
+Each year a mature fish skips, or arrives on a normally distributed night and stays a lognormal number of
+nights. It goes home unless it strays; then it picks another site by area × quality × exp(-distance / d).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import float32, uint8, uint16, uint32, uint64
+from numpy.typing import NDArray
+
+from fishery.schema.individuals import Season
+from fishery.schema.values import NIGHTS, Floats, night_of
+from ibm.compiling import compiled
+from ibm.fish import Flags, Groups, Reals
+from ibm.luck import NORMAL, QUANTILES, branch, fish_bits
+from ibm.setting import Setting
+from ibm.state import State
+from ibm.tally import MATURE, NUMBER
+
+DESTINATIONS = 1024
+# An odd step near the golden ratio pairs every arrival with a stay, evenly over both.
+_STAY_ORDER = np.arange(QUANTILES) * 2531 % QUANTILES
+_SKIP_ORDER = np.arange(QUANTILES) * 1697 % QUANTILES
+
+
+def timetable(season: Season) -> NDArray[uint16]:
+    """Sex (males first) × equally likely visit × (first night, night after the last); 0, 0 for a skip."""
+    table = np.zeros((2, QUANTILES, 2), uint16)
+    width = np.sqrt(np.log1p(season.stay_variation**2))
+    stretch = np.exp(width * NORMAL[_STAY_ORDER] - width**2 / 2)
+    sexes = [(season.male_arrival, season.male_stay, season.male_skip)]
+    sexes += [(season.female_arrival, season.female_stay, season.female_skip)]
+    for visits, (arrival, stay, skip) in zip(table, sexes, strict=True):
+        moment = night_of(season.opens) + arrival + season.arrival_spread * NORMAL
+        visits[:, 0] = first = np.clip(np.rint(moment), 0, NIGHTS - 1)
+        visits[:, 1] = np.clip(np.rint(moment + stay * stretch), first + 1, NIGHTS)
+        visits[skip * QUANTILES > _SKIP_ORDER + 0.5] = 0
+    return table
+
+
+def destinations(setting: Setting, season: Season) -> Floats:
+    """Home × site: the chance of spawning there."""
+    positions = np.array([site.position for site in setting.study.sites.values()])
+    distance = np.linalg.norm(positions[:, None] - positions, axis=2)
+    home = np.eye(len(positions))
+    draw = setting.site_shares * np.exp(-np.minimum(distance / season.straying_distance, 500)) * (1 - home)
+    total = draw.sum(axis=1, keepdims=True)
+    return (1 - season.straying) * home + season.straying * np.where(
+        total > 0, draw / np.maximum(total, 1e-300), home
+    )
+
+
+@dataclass(frozen=True)
+class Visitors:
+    """The fish on the sites this year. `gone` is when each is netted, or else its `leaves`."""
+
+    fish: NDArray[uint32]
+    stage: Flags
+    site: Flags
+    arrives: NDArray[uint16]
+    leaves: NDArray[uint16]
+    gone: Reals
+
+    def present(self, chosen: np.ndarray, sites: int) -> Floats:
+        """Site × night: how many of the chosen visitors are there at dusk."""
+        change = np.zeros((sites, NIGHTS + 1))
+        _mark_stays(chosen, self.site, self.arrives, self.gone, change)
+        return change.cumsum(axis=1)[:, :NIGHTS]
+
+
+class Gathering:
+    def __init__(self, setting: Setting, season: Season) -> None:
+        self._timetable, self._stream = timetable(season), setting.stream("visit")
+        midpoints = (np.arange(DESTINATIONS) + 0.5) / DESTINATIONS
+        limits = destinations(setting, season).cumsum(axis=1)[:, :-1]
+        self._sites = np.array([np.searchsorted(row, midpoints) for row in limits], uint8)
+
+    def __call__(self, lake: State, males: bool = True) -> Visitors:
+        """This year's visitors. Males can be left out when nothing depends on them."""
+        fish, room = lake.fish, int(lake.tally()[NUMBER, MATURE].sum()) + 1
+        index, (stage, site), (arrives, leaves) = (
+            np.empty(room, uint32),
+            np.empty((2, room), uint8),
+            np.empty((2, room), uint16),
+        )
+        columns = fish.serial, fish.budget, fish.female, fish.mature, fish.home
+        luck = self._stream, lake.year, self._timetable, self._sites, fish.scratch.view(uint32)
+        count = _gather(fish.groups, *columns, uint8(males), *luck, index, stage, site, arrives, leaves)
+        some = slice(count)
+        return Visitors(
+            index[some], stage[some], site[some], arrives[some], leaves[some], leaves[some].astype(float32)
+        )
+
+
+@compiled
+def _gather(
+    groups: Groups,
+    serial: np.ndarray,
+    budget: Reals,
+    female: Flags,
+    mature: Flags,
+    home: Flags,
+    males: uint8,
+    stream: uint64,
+    year: int,
+    visits: np.ndarray,
+    sites: Flags,
+    bits: np.ndarray,
+    index: np.ndarray,
+    stage: Flags,
+    site: Flags,
+    arrives: np.ndarray,
+    leaves: np.ndarray,
+) -> uint64:
+    count = uint64(0)
+    for group in groups:
+        adults = uint8(0)
+        for fish in range(group.start, group.stop):
+            adults = uint8(adults | mature[fish])
+        if not adults:
+            continue
+        first, cohort = count, branch(branch(stream, group.born), year)
+        for fish in range(group.start, group.stop):
+            index[count] = fish
+            count += uint64(mature[fish] & (female[fish] | males) & uint8(budget[fish] > 0))
+        for visitor in range(first, count):
+            bits[visitor - first] = serial[index[visitor]]
+        for visitor in range(first, count):
+            bits[visitor - first] = fish_bits(cohort, bits[visitor - first])
+            stage[visitor] = group.stage
+        for visitor in range(first, count):
+            fish, word = index[visitor], bits[visitor - first]
+            sex, visit = female[fish], word % uint32(QUANTILES)
+            site[visitor] = sites[home[fish], word // uint32(QUANTILES) % uint32(DESTINATIONS)]
+            arrives[visitor], leaves[visitor] = visits[sex, visit, 0], visits[sex, visit, 1]
+    return count
+
+
+@compiled
+def _mark_stays(chosen: np.ndarray, site: Flags, arrives: np.ndarray, gone: Reals, change: Floats) -> None:
+    for visitor in range(site.size):
+        change[site[visitor], arrives[visitor]] += chosen[visitor]
+        change[site[visitor], uint32(np.ceil(gone[visitor]))] -= chosen[visitor]

@@ -1,0 +1,108 @@
+"""Everything about a lake that changes as the years pass."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishery.plans import Action
+from fishery.schema.values import Floats
+from ibm.fish import Fish
+from ibm.setting import PreyStock, Setting
+from ibm.tally import Scales
+
+FLOWS = ("catch", "cost", "stock", "young", "eggs", "eggs_prevented", "bycatch", "prey_eaten")
+LEDGER = ("born", "killed", "died", "removed")
+
+
+class Watcher(Protocol):
+    """Something that wants to hear of each death, such as a logbook or a fish's tag."""
+
+    def deaths(
+        self,
+        lake: "State",
+        cause: str,
+        fish: NDArray[np.intp],
+        night: np.ndarray | None,
+        site: np.ndarray | None,
+    ) -> None: ...
+
+
+class State:
+    """The fish, and what the year's processes hand to one another."""
+
+    def __init__(self, setting: Setting, fish: Fish, young: list[float], year: int = 0) -> None:
+        self.setting, self.fish, self.year = setting, fish, year
+        self.young = young
+        """Expected numbers in the classes too young to be individuals, youngest first."""
+        self.known_sites = tuple(site.known for site in setting.study.sites.values()) or (True,)
+        self.prey: PreyStock | None = None
+        self.watchers: list[Watcher] = []
+        self.first: dict[str, float] = {}
+        """Abundance and young in year 0, against which catchability rises or falls."""
+        self.census: dict[str, float] = {}
+        self.census_tally: Floats = np.zeros(0)
+        self.thinning = 0.0
+        """One less biomass over its unfished value, at the census; 0 without a response to density."""
+        self.demand: Floats = np.zeros(1)
+        self.hunger: Floats | None = None
+        """At each length, the share of the diet that scarce prey has changed."""
+        self._scales = Scales(setting.kilograms, setting.mature_factor, len(setting.mean_length))
+        self._tally: Floats | None = None
+        self._reported = np.zeros(0, bool)
+        self.begin_year(())
+
+    def begin_year(self, action: Action) -> None:
+        self.action = action
+        self.flows = dict.fromkeys(FLOWS, 0.0)
+        self.ledger = dict.fromkeys(LEDGER, 0)
+        """Both sexes: recruited, killed by gears, dead of other causes, and taken out of the arrays."""
+        self.spawn: Floats = np.zeros(len(self.known_sites))
+        """The stock that spawned on each site."""
+        self.site_eggs = self.spawn
+        self.brood_survival: Floats | float = 1.0
+        self.smallest_guard = 0.0
+        self.nights: dict[str, Floats] = {}
+        """The season by site and night, filled only while there are watchers."""
+
+    def tally(self) -> Floats:
+        """See `Scales.tally`. It is reused until the fish change."""
+        if self._tally is None:
+            self._tally = self._scales.tally(self.fish)
+        return self._tally
+
+    def changed(self) -> None:
+        """Say that fish have died, grown, matured, aged or been born."""
+        self._tally = None
+
+    def before_deaths(self) -> None:
+        """Call before spending budgets, and `after_deaths` after it."""
+        if self.watchers:
+            self.fish.close_gaps()
+            self._reported = self.fish.budget[: self.fish.count] <= 0
+
+    def after_deaths(self, cause: str) -> None:
+        self.changed()
+        if self.watchers:
+            self.report(cause, self.newly_dead())
+
+    def newly_dead(self) -> NDArray[np.intp]:
+        return np.flatnonzero((self.fish.budget[: self._reported.size] <= 0) & ~self._reported)
+
+    def report(
+        self,
+        cause: str,
+        fish: NDArray[np.intp],
+        night: np.ndarray | None = None,
+        site: np.ndarray | None = None,
+    ) -> None:
+        for watcher in self.watchers:
+            watcher.deaths(self, cause, fish, night, site)
+
+
+class Process(Protocol):
+    """One step of the year."""
+
+    name: str
+
+    def __call__(self, lake: State) -> None: ...
