@@ -99,12 +99,23 @@ def _lacking(study: Study, name: str) -> list[str]:
 
 def supported(study: Study) -> tuple[str, ...]:
     """The mechanisms that the study has the data for."""
-    return tuple(name for name in MECHANISMS if not any(_lacking(study, part) for part in with_needs([name])))
+    return tuple(
+        name for name in MECHANISMS if not any(_lacking(study, part) for part in with_needs(study, [name]))
+    )
 
 
-def with_needs(names: Iterable[str]) -> tuple[str, ...]:
+def needs(study: Study, name: str) -> tuple[str, ...]:
+    """The other mechanisms without which this one makes no sense."""
+    direct = MECHANISMS[name].needs
+    # A fish that stays in a stage would stay at its mean length, and never reach its length at maturity.
+    if name == "length-maturity" and study.population.stages:
+        direct = ("growth",)
+    return with_needs(study, direct)
+
+
+def with_needs(study: Study, names: Iterable[str]) -> tuple[str, ...]:
     """The mechanisms and those that they need, in the ladder's order."""
-    wanted = {part for name in names for part in (name, *MECHANISMS[name].needs)}
+    wanted = {part for name in names for part in (name, *needs(study, name))}
     return tuple(name for name in MECHANISMS if name in wanted)
 
 
@@ -122,10 +133,10 @@ def choose(study: Study, wanted: str | Iterable[str] | None = None) -> tuple[str
             raise InputError(f"unknown mechanism '{name}'. {suggestion(name, MECHANISMS)}")
         if lacking := _lacking(study, name):
             raise InputError(f"the mechanism '{name}' needs {' and '.join(lacking)}, which this study lacks")
-        for other in MECHANISMS[name].needs:
+        for other in needs(study, name):
             if other not in names:
                 raise InputError(f"the mechanism '{name}' needs '{other}' to be on as well")
-    return with_needs(names)
+    return with_needs(study, names)
 
 
 def _own(study: Study) -> tuple[str, ...]:

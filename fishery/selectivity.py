@@ -15,14 +15,15 @@ WINDOW_EDGE = 0.02
 def retention(gear: Gear, length: Floats, meshes: Sequence[float] = ()) -> Floats:
     """Relative vulnerability at each length; `meshes` replaces the gear's own.
 
-    A gill net is the mean over its meshes m of (m / 25)^tilt exp(-ln(L / (peak m))² / (2 spread²)).
+    A gill net is the mean over its meshes m of power(m) exp(-ln(L / (peak m))² / (2 spread²)).
     Another gear rises and falls as logistic curves in log length.
     """
     log_length = np.log(np.maximum(length, 1.0))
     if mesh_sizes := list(meshes or gear.meshes):
         mesh = np.array(mesh_sizes)
+        size = np.log(mesh / REFERENCE_MESH)
         distance = (log_length[..., None] - np.log(gear.peak_per_mesh * mesh)) / gear.spread
-        return ((mesh / REFERENCE_MESH) ** gear.tilt * np.exp(-0.5 * distance**2)).mean(axis=-1)
+        return np.exp(gear.tilt * size + gear.bend * size**2 - 0.5 * distance**2).mean(axis=-1)
     vulnerable = np.ones_like(log_length)
     if gear.vulnerable_from:
         vulnerable *= expit((log_length - np.log(gear.vulnerable_from)) / WINDOW_EDGE)

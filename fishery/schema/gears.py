@@ -108,8 +108,13 @@ class Gear(Section):
     peak_per_mesh: float = entry("Length best caught, over the mesh.", "ratio", default=11.0, ge=1, le=50)
     spread: float = entry("Width of a mesh's lognormal curve.", "log", default=0.25, ge=0.02, le=2)
     tilt: float = entry(
-        "A mesh's fishing power goes as (mesh / 25 mm) to this power.", "exponent", default=0.0, ge=-8, le=8
+        "With x = ln(mesh / 25 mm), a mesh's share of effort and fishing power is exp(tilt x + bend x²).",
+        "exponent",
+        default=0.0,
+        ge=-10,
+        le=10,
     )
+    bend: float = entry("See `tilt`.", "exponent", default=0.0, ge=-10, le=10)
     vulnerable_from: float | None = millimetres(
         "For a gear without meshes, the length at which half are vulnerable.", default=None
     )

@@ -26,6 +26,9 @@ class Growth(Section):
         "Further early growth for each mm of length.", "ratio", default=0.0, ge=0, le=2
     )
     mature_factor: float = share("Growth of a mature fish, over that of an immature one.", default=1.0)
+    size_variation: float = entry(
+        "Coefficient of variation of length until `from_age`.", "ratio", default=0.06, ge=0, le=0.25
+    )
     rate_variation: float = entry(
         "Coefficient of variation of growth rate.", "ratio", default=0.06, ge=0, le=0.25
     )
@@ -171,10 +174,16 @@ class Patterns(Section):
     """Field observations that calibration aims at, beside the matrix."""
 
     length_classes: str = entry("Classes whose mean length was observed.", default="all")
+    length_variation: float | None = entry(
+        "Coefficient of variation of length within those classes.", "ratio", default=None, gt=0, le=0.25
+    )
     female_maturity_length: float | None = millimetres("Observed length at 50% maturity.", default=None)
     survey_nights: list[Date] = entry("Nights of research netting on the sites.", default=[])
     males_per_female: Positive | None = entry("Over all those nights.", "ratio", default=None)
     males_per_female_on: dict[Date, Positive] = entry("On single nights.", "ratio", default={})
+    males_earlier: float | None = entry(
+        "How long before females the males arrive.", "nights", default=None, ge=-60, le=60
+    )
     on_sites: list[Date] = entry(
         "First and last dates on which fish were seen on the sites.", default=[], max_length=2
     )

@@ -1,0 +1,155 @@
+"""Least squares on targets with tolerances, with uncertainty and a check of identifiability."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+STEP = 0.004
+PULL = 0.3
+WIDEST_ERROR = 0.25
+DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Target:
+    """A figure to aim at. It is met within `tolerance`, which is also taken as its 95% uncertainty."""
+
+    group: str
+    name: str
+    wanted: float
+    fitted: float
+    tolerance: float
+
+    @property
+    def miss(self) -> float:
+        return (self.fitted - self.wanted) / self.tolerance
+
+    @property
+    def met(self) -> bool:
+        return abs(self.miss) <= 1
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A key to fit, its bounds, and the guess that the search starts from and is weakly pulled to."""
+
+    key: str
+    lowest: float
+    highest: float
+    guess: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fitted value. `se` is absent where a formula gave it, or where the targets do not identify it."""
+
+    key: str
+    value: float
+    se: float | None = None
+    identified: bool = True
+    at_bound: bool = False
+
+
+@dataclass
+class Fit:
+    """What one step of a calibration found."""
+
+    estimates: list[Estimate] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {estimate.key: estimate.value for estimate in self.estimates}
+
+    def __add__(self, other: "Fit") -> "Fit":
+        return Fit(self.estimates + other.estimates, self.targets + other.targets, self.notes + other.notes)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Fit":
+        estimates = [Estimate(**estimate) for estimate in stored["estimates"]]
+        return cls(estimates, [Target(**target) for target in stored["targets"]], stored["notes"])
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.{DIGITS}g}")
+
+
+def least_squares(
+    study: Study,
+    parameters: Sequence[Parameter],
+    measure: Callable[[Study], list[Target]],
+    start: Mapping[str, float] | None = None,
+) -> Fit:
+    """Fit the parameters. `measure` must use the same random numbers each time that it is called."""
+    if not parameters:
+        return Fit(targets=measure(study))
+    from scipy import optimize
+
+    keys = [parameter.key for parameter in parameters]
+    lowest, highest = np.array([(parameter.lowest, parameter.highest) for parameter in parameters]).T
+    # Wide positive ranges are searched in logarithms; all are then scaled to 0-1.
+    logged = (lowest > 0) & (highest > 20 * lowest)
+
+    def straightened(values: Floats) -> Floats:
+        return np.where(logged, np.log(np.where(logged, np.maximum(values, lowest), 1)), values)
+
+    origin, span = straightened(lowest), straightened(highest) - straightened(lowest)
+
+    def values_at(point: Floats) -> Floats:
+        straight = origin + span * point
+        return np.clip(np.where(logged, np.exp(np.where(logged, straight, 0)), straight), lowest, highest)
+
+    def point_of(values: list[float]) -> Floats:
+        return np.clip((straightened(np.array(values)) - origin) / span, STEP, 1 - STEP)
+
+    seen: dict[bytes, Floats] = {}
+
+    def misses(point: Floats) -> Floats:
+        if point.tobytes() not in seen:
+            trial = study.set(dict(zip(keys, values_at(point), strict=True)))
+            seen[point.tobytes()] = np.array([target.miss for target in measure(trial)])
+        return seen[point.tobytes()]
+
+    def slopes(point: Floats) -> Floats:
+        # Steps are wide because the fish are discrete: a small one would move none of them.
+        steps = np.eye(point.size) * np.where(point + STEP > 1, -STEP, STEP)
+        return np.array([(misses(point + step) - misses(point)) / step.sum() for step in steps]).T
+
+    guess = point_of([parameter.guess for parameter in parameters])
+    point = point_of([(start or {}).get(parameter.key, parameter.guess) for parameter in parameters])
+    # Plain least squares finds the region. A steeper loss then draws in the targets furthest off.
+    for steepness in (0.0, 1.0):
+
+        def residuals(point: Floats, steepness: float = steepness) -> Floats:
+            return np.r_[misses(point) * np.sqrt(1 + steepness * misses(point) ** 2), PULL * (point - guess)]
+
+        def jacobian(point: Floats, steepness: float = steepness) -> Floats:
+            squared = steepness * misses(point) ** 2
+            return np.r_[
+                slopes(point) * ((1 + 2 * squared) / np.sqrt(1 + squared))[:, None], PULL * np.eye(point.size)
+            ]
+
+        point = optimize.least_squares(
+            residuals, point, jacobian, bounds=(0, 1), ftol=2e-3, xtol=2e-4, max_nfev=40
+        ).x
+    information = 1.96**2 * slopes(point).T @ slopes(point) + 1e-6 * np.eye(point.size)
+    errors, values = np.sqrt(np.diag(np.linalg.inv(information))), values_at(point)
+    estimates = [
+        Estimate(
+            key,
+            rounded(value),
+            rounded(error * size) if error < WIDEST_ERROR else None,
+            bool(error < WIDEST_ERROR),
+            bool(abs(place - 0.5) > 0.499),
+        )
+        for key, value, error, size, place in zip(
+            keys, values, errors, span * np.where(logged, values, 1), point, strict=True
+        )
+    ]
+    return Fit(estimates, measure(study.set(Fit(estimates).values)))

@@ -1,0 +1,127 @@
+"""Which values calibration may change, within what bounds, and from what first guess."""
+
+import numpy as np
+
+from calibration.individuals.fitting import Parameter, rounded
+from fishery.keys import dotted
+from fishery.schema.values import LONGEST_FISH
+from fishery.study import Study
+
+SOLVED = (
+    "individuals.beta",
+    "individuals.eggs_per_spawner",
+    "individuals.young_survival",
+    "individuals.crowding.capacity",
+    "individuals.cannibalism.attack",
+    "individuals.density.unfished_biomass",
+    "prey.feedback.reference",
+)
+
+
+def growth_parameters(study: Study) -> list[Parameter]:
+    longest = max(float(study.population.lengths().max()), 1.0)
+    curve = study.population.von_bertalanffy
+    asymptote, rate = (curve.linf, 1 - np.exp(-curve.k)) if curve else (1.15 * longest, 0.25)
+    found = [
+        Parameter("individuals.growth.asymptote", 0.8 * longest, min(3 * longest, LONGEST_FISH), asymptote),
+        Parameter("individuals.growth.rate", 0.01, 0.95, rate),
+    ]
+    if study.individuals.growth.early_increment is not None:
+        found.append(Parameter("individuals.growth.early_increment", 1, 1 + longest / 3, 1 + longest / 30))
+        found.append(Parameter("individuals.growth.early_slope", 0, 1, 0.2))
+    if study.individuals.growth.mature_factor < 1:
+        found.append(Parameter("individuals.growth.mature_factor", 0.4, 0.95, 0.8))
+    if study.patterns.length_variation:
+        found.append(Parameter("individuals.growth.rate_variation", 0, 0.25, study.patterns.length_variation))
+    return found
+
+
+def maturity_parameters(study: Study) -> list[Parameter]:
+    population = study.population
+    lengths, half_mature = population.lengths(), population.expand(population.maturity.mean) >= 0.5
+    first = int(half_mature.argmax()) if half_mature.any() else len(lengths) - 1
+    guess = max((lengths[first] + lengths[max(first - 1, 0)]) / 2, 1.0)
+    return [
+        Parameter("individuals.maturity.female_length", 0.5 * guess, min(1.6 * guess, LONGEST_FISH), guess),
+        Parameter("individuals.maturity.female_range", 0.005 * guess, 0.6 * guess, 0.08 * guess),
+    ]
+
+
+def shape_parameters(study: Study, name: str) -> list[Parameter]:
+    """Those that set which lengths a gear takes."""
+    gear, population, found = study.gears[name], study.population, []
+    if gear.meshes:
+        found.append(Parameter(dotted(("gears", name, "spread")), 0.05, 1.5, 0.25))
+    if gear.on_sites and gear.immature_share:
+        found.append(Parameter(dotted(("gears", name, "immature_share")), 0.001, 1, 0.02))
+    if len(gear.meshes) > 3:
+        found.append(Parameter(dotted(("gears", name, "tilt")), -6, 6, 0))
+    if len(gear.meshes) > 5:
+        found.append(Parameter(dotted(("gears", name, "bend")), -10, 10, 0))
+    schedule = population.maturity if gear.selectivity == "maturity" else gear.selectivity
+    selectivity = population.expand(schedule.mean)
+    lengths = np.maximum(population.lengths()[selectivity >= selectivity.max() / 2], 1.0)
+    for key, guess in (("vulnerable_from", 0.92 * lengths.min()), ("vulnerable_to", 1.05 * lengths.max())):
+        if getattr(gear, key) is not None:
+            middle = float(np.sqrt(0.92 * lengths.min() * 1.05 * lengths.max()))
+            lowest, highest = (
+                (0.5 * guess, 0.995 * middle)
+                if key == "vulnerable_from"
+                else (1.005 * middle, min(1.5 * guess, LONGEST_FISH))
+            )
+            found.append(Parameter(dotted(("gears", name, key)), lowest, highest, guess))
+    return found
+
+
+def catchability_parameter(study: Study, name: str, on_sites: bool) -> Parameter:
+    if not on_sites:
+        return Parameter(dotted(("gears", name, "catchability")), 0.02, 500, 1.5)
+    nets = max([net_set.nets for net_set in study.gears[name].sets.values()] + [1e-3])
+    guess = min(0.15 * sum(site.area for site in study.sites.values()) / nets, 100)
+    return Parameter(dotted(("gears", name, "site_catchability")), guess / 50, guess * 50, guess)
+
+
+def season_parameters() -> list[Parameter]:
+    return [
+        Parameter("season.female_arrival", -30, 60, 8),
+        Parameter("season.male_arrival", -30, 60, 4),
+        Parameter("season.arrival_spread", 1, 15, 5),
+        Parameter("season.female_stay", 3, 60, 10),
+        Parameter("season.male_stay", 3, 60, 20),
+    ]
+
+
+def site_parameters(study: Study) -> list[Parameter]:
+    return [
+        Parameter(dotted(("sites", name, "quality")), 0.005, 200, 1) for name in study.patterns.egg_density
+    ]
+
+
+def free_keys(study: Study) -> set[str]:
+    """The keys that calibration may set: those that the file leaves out, and its own earlier fits.
+
+    A fitted value that has since been edited is the user's.
+    """
+    searched = [
+        *growth_parameters(study),
+        *maturity_parameters(study),
+        *season_parameters(),
+        *site_parameters(study),
+    ]
+    for name in study.gears:
+        searched += shape_parameters(study, name)
+        searched += [catchability_parameter(study, name, on_sites) for on_sites in (False, True)]
+    given, record = {value.key: value for value in study.values()}, study.calibration
+    free = set()
+    for key in [*SOLVED, *(parameter.key for parameter in searched)]:
+        if key not in given:
+            # One site's quality must stay put, as only their ratios matter.
+            if not key.startswith("sites.") or key != site_parameters(study)[0].key:
+                free.add(key)
+        elif given[key].label == "fitted" and (record is None or record.fitted.get(key) == given[key].value):
+            free.add(key)
+    return free
+
+
+def guesses(parameters: list[Parameter]) -> dict[str, float]:
+    return {each.key: rounded(min(max(each.guess, each.lowest), each.highest)) for each in parameters}

@@ -1,0 +1,222 @@
+"""Recruitment, solved directly: the density dependence that holds individuals at the matrix's abundance.
+
+The engine is run with a fixed supply of recruits. If their stock S would give ρ times that supply when
+rare, Ricker's β is ln ρ / S, Beverton-Holt's is (ρ - 1) / S, and cannibals or crowding must leave 1 / ρ.
+α is never changed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from aggregate.equilibrium import equilibrium, per_recruit
+from calibration.individuals.fitting import Estimate, Fit, Target, rounded
+from calibration.individuals.life_history import structure_targets
+from calibration.individuals.panel import follow, mean_setting
+from fishery import rates
+from fishery.plans import action_of
+from fishery.schema.values import Floats
+from fishery.study import Study
+from ibm.processes.breed import EMERGENT
+from ibm.processes.cannibalise import Cannibalise
+from ibm.processes.crowd import area_shares, egg_survival, mature_males, nest_survival
+from ibm.processes.spawn import Spawn
+from ibm.simulation import Simulation, year_zero
+from ibm.tally import ALL, FEMALES, MATURE_FEMALES, NUMBER, WEIGHT
+
+FISH = 60_000
+SETTLING_YEARS, MEASURED_YEARS = 25, 50
+ABUNDANCE_TOLERANCE = 0.03
+DENSITY_RESPONSES = ("density-growth", "density-maturity")
+NEUTRAL_WHEN_UNFISHED = (*DENSITY_RESPONSES, *EMERGENT, "founders", "prey-feedback")
+
+
+@dataclass(frozen=True)
+class Steady:
+    """Yearly means of a lake with a fixed supply, in the study's own numbers."""
+
+    tally: Floats
+    spawn: Floats
+    stock: float
+    cannibals: float
+    males: Floats
+
+
+def steady_state(study: Study, mechanisms: tuple[str, ...], supply: float) -> Steady:
+    population, mechanisms = study.population, tuple(set(mechanisms) - set(NEUTRAL_WHEN_UNFISHED))
+    counts = per_recruit(study, rates.means(study))[0][0] * supply
+    scale = FISH / max(counts[population.first_counted :].sum() * population.fish_per_count, 1e-300)
+    setting = mean_setting(study, mechanisms)
+    # Set directly, as the study's own limits on scale are for users' lakes.
+    setting.scale = scale
+    start = year_zero(setting, counts * scale)
+    simulation = Simulation(setting, start.fish, start.young)
+    lake, schedule, background = simulation.lake, simulation.schedule, action_of(study, [])
+    cannibalism, spawned = Cannibalise(setting), schedule.position("spawn") + 1
+    years = []
+    for _ in range(SETTLING_YEARS + MEASURED_YEARS):
+        lake.begin_year(background)
+        tally = lake.census_tally = lake.tally()
+        for position, process in enumerate(schedule):
+            if position == spawned:
+                offered = lake.spawn, cannibalism.cannibals(lake), mature_males(lake)
+            process(lake)
+            if process.name == "breed":
+                lake.young[0] = supply * scale
+        years.append((tally, offered[0], lake.flows["stock"], *offered[1:]))
+        lake.year += 1
+    return Steady(
+        *(np.mean(measure, axis=0) / scale for measure in zip(*years[SETTLING_YEARS:], strict=True))
+    )
+
+
+def fit_recruitment(study: Study, mechanisms: tuple[str, ...], free: set[str]) -> Fit:
+    recruitment, population, means = study.recruitment, study.population, rates.means(study)
+    responds, fit = any(name in mechanisms for name in DENSITY_RESPONSES), Fit()
+    has_equilibrium = recruitment.curve == "constant" or (recruitment.density_dependent and means.beta[0] > 0)
+    if not (has_equilibrium or ("egg-stock" in mechanisms and recruitment.per == "spawner")):
+        return fit
+
+    def solved(key: str, value: float) -> None:
+        nonlocal study
+        if key in free and value > 0:
+            fit.estimates.append(Estimate(key, rounded(value)))
+            study = study.set({key: rounded(value)})
+
+    counts = equilibrium(study, means)[0] if has_equilibrium else np.zeros(1)
+    wanted, counted = (
+        float(counts[population.first_counted :].sum()),
+        FEMALES if population.counts == "females" else ALL,
+    )
+    supply = float(counts[0]) or 1000.0
+    if population.stages and wanted:
+        supply /= float(per_recruit(study, means)[0][0, 0])
+    steady = steady_state(study, mechanisms, supply)
+    if "egg-stock" in mechanisms:
+        number, kilograms = steady.tally[:, MATURE_FEMALES].sum(axis=1)
+        solved(
+            "individuals.eggs_per_spawner", study.individuals.eggs_per_kg * kilograms / max(number, 1e-300)
+        )
+    if not wanted:
+        if has_equilibrium:
+            fit.notes.append(
+                "The matrix's stock cannot replace itself, so there is no unfished state to match."
+            )
+        return fit
+    if recruitment.density_dependent:
+        supply *= wanted / max(steady.tally[NUMBER, counted].sum(), 1e-3 * wanted)
+        steady = steady_state(study, mechanisms, supply)
+    if responds:
+        solved("individuals.density.unfished_biomass", steady.tally[WEIGHT, ALL].sum())
+    abundance = float(steady.tally[NUMBER, counted].sum())
+    if recruitment.density_dependent:
+        if responds:
+            solved("individuals.young_survival", _rare_survival(study, mechanisms))
+        young_left = float(per_recruit(study, means)[2][0])
+        replacement = float(
+            means.alpha[0] * study.individuals.young_survival * young_left * steady.stock / supply
+        )
+        if replacement > 1:
+            for key, value in _density_dependence(study, mechanisms, steady, replacement).items():
+                solved(key, value)
+        else:
+            fit.notes.append(
+                f"Even when rare, a recruit leaves only {replacement:.2f} recruits, so no density dependence "
+                "can give individuals the matrix's abundance."
+            )
+        abundance *= _settled_size(study, mechanisms, steady, replacement)
+    fit.targets.append(
+        Target("unfished abundance", "all classes", wanted, abundance, ABUNDANCE_TOLERANCE * wanted)
+    )
+    if not population.stages or "length-maturity" not in mechanisms:
+        fit.targets += structure_targets(study, steady.tally[NUMBER, counted])
+    return fit
+
+
+def _crowding_survival(study: Study, steady: Steady, capacity: float) -> float:
+    setting, rule = mean_setting(study, ()), study.individuals.crowding
+    if rule.kind == "nests":
+        return nest_survival(steady.males, setting.kilograms, capacity, rule.interference)[0]
+    reared = egg_survival(steady.spawn, capacity * area_shares(setting), rule.interference)
+    return float(reared.dot(steady.spawn) / max(steady.spawn.sum(), 1e-300))
+
+
+def _root(function: Callable[[float], float]) -> float:
+    """The positive root of a monotone function, searched over many orders of magnitude; 0 if it has none."""
+    low, high = -20.0, 27.0
+    if function(np.exp(low)) * function(np.exp(high)) >= 0:
+        return 0.0
+    return float(np.exp(brentq(lambda power: function(np.exp(power)), low, high)))
+
+
+def _density_dependence(
+    study: Study, mechanisms: tuple[str, ...], steady: Steady, replacement: float
+) -> dict[str, float]:
+    emergent = [name for name in EMERGENT if name in mechanisms]
+    if not emergent:
+        strength = np.log(replacement) if study.recruitment.curve == "ricker" else replacement - 1
+        return {"individuals.beta": strength / steady.stock}
+    # With both on, each does half of the work.
+    left, values = replacement ** (-1 / len(emergent)), {}
+    if "cannibalism" in emergent and steady.cannibals:
+        values["individuals.cannibalism.attack"] = -np.log(left) / steady.cannibals
+    if "site-crowding" in emergent:
+        values["individuals.crowding.capacity"] = _root(
+            lambda capacity: _crowding_survival(study, steady, capacity) - left
+        )
+    return values
+
+
+def _settled_size(study: Study, mechanisms: tuple[str, ...], steady: Steady, replacement: float) -> float:
+    """The multiple of the steady lake at which its young replace it, under the values now in the study."""
+    individuals, beta = study.individuals, study.individuals.beta
+    beta = float(rates.means(study).beta[0]) if beta is None else beta
+
+    def surplus(size: float) -> float:
+        left = 1.0
+        if "cannibalism" in mechanisms:
+            left *= np.exp(-(individuals.cannibalism.attack or 0) * steady.cannibals * size)
+        if "site-crowding" in mechanisms:
+            left *= _crowding_survival(study, steady, (individuals.crowding.capacity or 1e30) / size)
+        if not any(name in mechanisms for name in EMERGENT):
+            load = beta * steady.stock * size
+            left = np.exp(-load) if study.recruitment.curve == "ricker" else 1 / (1 + load)
+        return float(replacement * left - 1)
+
+    return _root(surplus)
+
+
+def _stock_by_age(study: Study, mechanisms: tuple[str, ...], thinning: float) -> Floats:
+    """The stock that one recruit makes at each year since it recruited."""
+    setting, panel = mean_setting(study, mechanisms), follow(study, mechanisms, thinning)
+    spawn, mature = Spawn(setting), panel.column("mature")
+    kilograms = np.interp(panel.column("length"), setting.lengths, setting.kilograms) * np.where(
+        mature, setting.mature_factor, 1
+    )
+    each, per_kg = spawn.stock_factors[:, panel.stage]
+    stock = (each + per_kg * kilograms) * panel.column("female") * (mature if spawn.only_mature else 1)
+    by_age = np.bincount(panel.fish.each("age") - setting.recruit_age, panel.alive * stock)
+    return by_age * float(study.population.fish_per_count)
+
+
+def rare_growth_rate(study: Study, mechanisms: tuple[str, ...], thinning: float) -> float:
+    """λ of a lake too empty for density dependence, from the Euler-Lotka equation."""
+    means, stock, delay = (
+        rates.means(study),
+        _stock_by_age(study, mechanisms, thinning),
+        study.population.first_counted,
+    )
+    young = means.alpha[0] * study.individuals.young_survival * means.survival[0, :delay].prod() * stock
+    lags = np.arange(stock.size) + delay + 1
+    return _root(lambda rate: float(young.dot(np.exp(np.minimum(-lags * np.log(rate), 600))) - 1))
+
+
+def _rare_survival(study: Study, mechanisms: tuple[str, ...]) -> float:
+    """What must multiply recruitment for an empty lake's faster fish to leave its growth rate unchanged."""
+    usual, thinned = (_stock_by_age(study, mechanisms, thinning) for thinning in (0.0, 1.0))
+    discount = max(rare_growth_rate(study, mechanisms, 0.0), 0.1) ** -np.arange(
+        usual.size + thinned.size, dtype=float
+    )
+    return float(usual.dot(discount[: usual.size]) / max(thinned.dot(discount[: thinned.size]), 1e-300))

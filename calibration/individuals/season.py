@@ -1,0 +1,81 @@
+"""Targets for the spawning season: who is on the sites when, and where the eggs lie."""
+
+import numpy as np
+
+from calibration.individuals.fitting import Target
+from calibration.individuals.panel import mean_setting
+from fishery.schema.values import NIGHTS, Floats, night_of
+from fishery.study import Study
+from ibm.season.visits import destinations, timetable
+
+POOLED_TOLERANCE = 0.08
+NIGHTLY_TOLERANCE = 0.25
+DATE_TOLERANCE = 4.0
+LEAD_TOLERANCE = 3.0
+DENSITY_TOLERANCE = 0.02
+SEASON_TAILS = (0.05, 0.95)
+
+
+def nightly_presence(study: Study, adults: Floats) -> Floats:
+    """Males and females on the sites each night without netting, given the mature of each sex."""
+    assert study.season is not None
+    visits = timetable(study.season)
+    change = [
+        np.bincount(sex[:, 0], minlength=NIGHTS + 1) - np.bincount(sex[:, 1], minlength=NIGHTS + 1)
+        for sex in visits
+    ]
+    return np.cumsum(change, axis=1)[:, :NIGHTS] * adults[:, None] / visits.shape[1]
+
+
+def timing_targets(study: Study, adults: Floats) -> list[Target]:
+    patterns, (males, females) = study.patterns, nightly_presence(study, adults)
+
+    def ratio(name: str, dates: list[str], wanted: float, tolerance: float) -> Target:
+        nights = [night_of(date) for date in dates]
+        fitted = males[nights].sum() / max(females[nights].sum(), 1e-3 * adults.sum(), 1e-300)
+        return Target("males per female", name, wanted, float(fitted), tolerance * wanted)
+
+    targets = [
+        ratio(f"on {date}", [date], wanted, NIGHTLY_TOLERANCE)
+        for date, wanted in patterns.males_per_female_on.items()
+    ]
+    if patterns.males_per_female and patterns.survey_nights:
+        targets.append(
+            ratio("over the survey", patterns.survey_nights, patterns.males_per_female, POOLED_TOLERANCE)
+        )
+    if patterns.males_earlier is not None and study.season:
+        lead = study.season.female_arrival - study.season.male_arrival
+        targets.append(
+            Target("nights", "males arrive before females", patterns.males_earlier, lead, LEAD_TOLERANCE)
+        )
+    passed = np.cumsum(males + females) / max((males + females).sum(), 1e-300)
+    for date, tail in zip(patterns.on_sites, SEASON_TAILS, strict=False):
+        night = float(np.interp(tail, passed, np.arange(NIGHTS) + 0.5))
+        targets.append(
+            Target(
+                "night of the year",
+                f"{tail:.0%} of the season's fish-nights passed",
+                night_of(date),
+                night,
+                DATE_TOLERANCE,
+            )
+        )
+    return targets
+
+
+def egg_density_targets(study: Study) -> list[Target]:
+    assert study.season is not None
+    setting, observed = mean_setting(study, ()), study.patterns.egg_density
+    eggs = dict(zip(study.sites, setting.site_shares @ destinations(setting, study.season), strict=True))
+    density = {name: eggs[name] / study.sites[name].area for name in observed}
+    unit = sum(observed.values()) / max(sum(density.values()), 1e-300)
+    return [
+        Target(
+            "eggs per m2, scaled to the observed total",
+            name,
+            wanted,
+            float(density[name] * unit),
+            DENSITY_TOLERANCE * sum(observed.values()),
+        )
+        for name, wanted in observed.items()
+    ]
