@@ -48,6 +48,11 @@ def fit(request: Request) -> Fit:
         request.warnings.append(
             "The fall in catch per effort could be chance, so abundance may be far above its upper limit."
         )
+    if not leslie and (taken := q * effort.mean()) > 0.1:
+        request.warnings.append(
+            f"A period removes about {-np.expm1(-taken):.0%} of the fish. DeLury assumes a small share, and "
+            f"then runs about {1 + np.expm1(-taken) / taken:.0%} low; Leslie does not."
+        )
     abundance = symmetric(n0, se, line.df, "fish", floor=total)
     estimates = {"n0": abundance, "q": symmetric(q, line.se[1], line.df, "per unit of effort", floor=0)}
     if n0 < total:

@@ -65,7 +65,7 @@ def cross_validated_bandwidth(grid: Map, counts: np.ndarray, widest: float) -> f
     return float(min(np.maximum(np.geomspace(widest, widest / 8, 13), grid.side), key=risk))
 
 
-def contour_level(density: np.ndarray, own: float, weights: np.ndarray, share: float) -> float:
+def contour_level(density: np.ndarray, own: np.ndarray | float, weights: np.ndarray, share: float) -> float:
     """The density above which `share` of the positions lie, each judged without its `own` kernel.
 
     The contour that holds that share of the smoothed surface instead would be inflated by the smoothing.

@@ -57,9 +57,15 @@ class Visits:
         totals = np.bincount(self.place, counts)
         mapped = self.grid.counts(self.cells, totals)
         density = self.kernel(mapped)
-        # Areas are read off the observed surface: duplicates roughen a resampled one, inflating errors.
-        at, own = self.density.ravel()[self.cells], self.kernel.peak
-        core, whole = ((self.density >= contour_level(at, own, totals, s)).sum() for s in (self.share, 0.95))
+        # The core is read off the observed surface: duplicates roughen a resampled one, inflating its error.
+        peak = self.kernel.peak
+        core = (
+            self.density >= contour_level(self.density.ravel()[self.cells], peak, totals, self.share)
+        ).sum()
+        # The range's edge rests on a few positions, so its shape must be resampled too.
+        held = totals > 0
+        own = peak * (totals / np.bincount(self.place, self.counts))[held]
+        whole = (density >= contour_level(density.ravel()[self.cells[held]], own, totals[held], 0.95)).sum()
         level = np.partition(density.ravel(), -core)[-core]
         return Use(mapped, density, level, (core * self.grid.side**2, whole * self.grid.side**2))
 

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from calibration.reader.numbers import MISSING
+from calibration.reader.table import quoted
 from fishery.errors import InputError
 
 FEMALE = ("f", "female", "females", "fem", "♀")
@@ -19,9 +20,9 @@ IMMATURE = ("immature", "imm", "im", "i", "no", "n", "false", "f", "0", "juvenil
 
 
 def plain(cells: pl.Series) -> pl.Series:
-    """Codes without their case, and with 1.0 as 1."""
+    """Codes without their case or an abbreviation's full stop, and with 1.0 as 1."""
     text = cells.fill_null("").str.to_lowercase().str.replace_all(r"\s+", " ").str.strip_chars()
-    return text.str.replace(r"^(-?\d+)[.,]0+$", "${1}")
+    return text.str.replace(r"^(-?\d+)[.,]0+$", "${1}").str.replace(r"(\p{L}{2}|^\p{L})\.$", "${1}")
 
 
 def read_sex(cells: pl.Series) -> np.ndarray:
@@ -47,7 +48,7 @@ def read_maturity(
     strange = [code for code in found if code not in yes and code not in no]
     if strange and not (mature and immature) and (staged or codes.is_in(strange).sum() > 0.1 * len(codes)):
         raise InputError(
-            f"{place} has maturity codes that could mean either state: {', '.join(sorted(strange)[:12])}. "
+            f"{place} has maturity codes that could mean either state: {quoted(sorted(strange))}. "
             "Say which is which, as in --option mature=3,4,5 --option immature=1,2."
         )
     return np.where(codes.is_in(yes).to_numpy(), 1.0, np.where(codes.is_in(no).to_numpy(), 0.0, np.nan))

@@ -34,7 +34,7 @@ def describe_lines(lines: np.ndarray, word: str = "line") -> str:
 def quoted(values: Iterable[object], limit: int = 12) -> str:
     """A user's texts, listed for a message."""
     texts = [str(value) for value in values]
-    shown = ["".join(c for c in text[:60] if c.isprintable()) for text in texts[:limit]]
+    shown = ["".join(c for c in text[:60].replace("\t", " ") if c.isprintable()) for text in texts[:limit]]
     return ", ".join(f"'{text}'" for text in shown) + ", …" * (len(texts) > limit)
 
 

@@ -84,3 +84,5 @@ def _draw_surface(axes: Axes, surface: Surface) -> None:
         axes.plot([], [], color=COLOURS[1], label="core")
     if surface.aspect:
         axes.set_aspect(surface.aspect)
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
