@@ -4,6 +4,8 @@ stock = Σ weight(c) n(c)                               before or after the gear
 n'    = moves · (n survival exp(-Σ hazard)) + recruits(stock) in the first class
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from aggregate.bioenergetics import appetite
@@ -154,24 +156,28 @@ def _census_weights(study: Study, rates: Rates) -> dict[str, Floats]:
     return weights
 
 
-def project(plan: Plan, rates: Rates, start: Floats) -> Trajectories:
+def project(plan: Plan, rates: Rates, start: Floats, columns: Sequence[str] | None = None) -> Trajectories:
     """Every quantity of `fishery.results`, as replicates × years 0 to `run.years`; NaN where unknown.
 
-    `rates` must be drawn from `plan.study`, and `start` comes from `starting_counts`.
+    `rates` must be drawn from `plan.study`, and `start` comes from `starting_counts`. Asking for only some
+    `columns` is faster.
     """
     study, years = plan.study, plan.study.run.years
-    record = {name: np.full((years + 1, len(start)), np.nan) for name in results.columns(study)}
-    projection, weights = Projection(study, rates, start), _census_weights(study, rates)
-    feeding = _Feeding(study, len(start)) if study.prey else None
+    record = {name: np.full((years + 1, len(start)), np.nan) for name in columns or results.columns(study)}
+    projection = Projection(study, rates, start)
+    weights = {name: weight for name, weight in _census_weights(study, rates).items() if name in record}
+    feeding = _Feeding(study, len(start)) if study.prey and record.keys() & results.WITH_PREY else None
     for year in range(years + 1):
         if year:
             for name, flow in projection.step(plan.gears_in(year - 1)).items():
-                record[name][year], record[name][0] = flow, 0.0
+                if name in record:
+                    record[name][year], record[name][0] = flow, 0.0
         for name, weight in weights.items():
             record[name][year] = _sum(projection.counts, weight)
         if feeding:
             for name, value in feeding.after_census(projection.counts).items():
-                record[name][year] = value
+                if name in record:
+                    record[name][year] = value
     return {name: values.T for name, values in record.items()}
 
 

@@ -12,7 +12,10 @@ from experiments.running.errors import WorkerError
 from fishdown.commands.fit import fit
 from fishdown.commands.matrix import matrix
 from fishdown.commands.new import new
+from fishdown.commands.reproduce import reproduce
 from fishdown.commands.run import run
+from fishdown.commands.search import search
+from fishdown.commands.sweep import sensitivity, sweep
 from fishery.errors import InputError
 
 MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
@@ -57,6 +60,10 @@ app.command()(run)
 app.command()(new)
 app.command()(matrix)
 app.command()(fit)
+app.command()(reproduce)
+app.command()(sweep)
+app.command()(search)
+app.command()(sensitivity)
 
 
 def _print_version(wanted: bool) -> None:

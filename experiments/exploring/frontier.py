@@ -1,0 +1,121 @@
+"""Local search along the frontier of plans that no other beats on both price and margin.
+
+A plan is a string with a symbol for each year. The plans nearest the point of interest are changed a year at
+a time, shifted, and changed in those pairs of years that the single changes predict to pay.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from experiments.exploring.trials import Trial
+from experiments.running.workers import Progress
+
+REST = "0"
+WINDOW, LAYERS, PAIRS, MOST_STARTS = 5, 3, 60, 600
+
+
+class Frontier:
+    """`effort` is each symbol's number of gears. It breaks ties in cost, as when all gears are free."""
+
+    def __init__(
+        self,
+        attempt: Callable[[Sequence[str]], dict[str, Trial]],
+        effort: dict[str, int],
+        years: int,
+        budget: float | None = None,
+    ) -> None:
+        self._attempt, self._effort, self._years, self._budget = attempt, effort, years, budget
+        self.tried: dict[str, Trial] = {}
+        self._price: dict[str, float] = {}
+
+    def explore(self, given: Iterable[str], most: int, progress: Progress | None = None) -> None:
+        """Start from simple plans and the `given` ones. Stop after about `most` trials, or when stuck."""
+        if len(self._effort) ** self._years <= most:
+            return self._try(map("".join, itertools.product(self._effort, repeat=self._years)))
+        self._try([*self._starts(), *given])
+        expanded: set[str] = set()
+        while len(self.tried) < most and (
+            plan := next((p for p in self._promising() if p not in expanded), None)
+        ):
+            expanded.add(plan)
+            self._expand(plan)
+            if progress:
+                progress(min(len(self.tried), most), most)
+
+    def layers(self) -> Iterator[list[str]]:
+        """The frontier from cheapest to dearest, then the frontier of the plans that are left, and so on."""
+        left = sorted(self.tried, key=lambda plan: (self._price[plan], -self.tried[plan].margin, plan))
+        while left:
+            margins = np.array([self.tried[plan].margin for plan in left])
+            leads = margins > np.maximum.accumulate(np.r_[-np.inf, margins[:-1]])
+            yield list(itertools.compress(left, leads))
+            left = list(itertools.compress(left, ~leads))
+
+    def _try(self, texts: Iterable[str]) -> None:
+        for plan, trial in self._attempt(
+            [text for text in dict.fromkeys(texts) if text not in self.tried]
+        ).items():
+            self.tried[plan] = trial
+            self._price[plan] = round(trial.cost, 2) + 1e-5 * sum(map(self._effort.__getitem__, plan))
+
+    def _starts(self) -> list[str]:
+        """One action throughout, one action and then another, and regular pulses."""
+        years, pairs = self._years, list(itertools.permutations(self._effort, 2))
+        switches = [a * k + b * (years - k) for a, b in pairs for k in range(1, years)]
+        pulses = [((a + b * gap) * years)[:years] for a, b in pairs for gap in (1, 2, 3)]
+        mixed = switches + pulses
+        return [symbol * years for symbol in self._effort] + mixed[:: len(mixed) // MOST_STARTS + 1]
+
+    def _pivot(self, layer: list[str]) -> int:
+        """The place of the cheapest plan that meets the goal, or of the best that the budget buys."""
+        if self._budget is None:
+            return min(sum(self.tried[plan].margin < 0 for plan in layer), len(layer) - 1)
+        return max(sum(self.tried[plan].cost <= self._budget for plan in layer) - 1, 0)
+
+    def _promising(self) -> Iterator[str]:
+        for depth, layer in enumerate(itertools.islice(self.layers(), LAYERS)):
+            pivot = self._pivot(layer)
+            for place in sorted(range(len(layer)), key=lambda place: abs(place - pivot)):
+                if abs(place - pivot) <= WINDOW // (depth + 1):
+                    yield layer[place]
+
+    def _expand(self, plan: str) -> None:
+        changes = [
+            (year, symbol) for year in range(self._years) for symbol in self._effort if symbol != plan[year]
+        ]
+        singles = [_changed(plan, change) for change in changes]
+        shifts = []
+        for year in range(self._years):
+            before, now, after = plan[:year], plan[year], plan[year + 1 :]
+            shifts += [before + after + REST, REST + before + after, before + after[:1] + now + after[1:]]
+            shifts += [(before + now + now + after)[:-1], (before + now + now + after)[1:]]
+        self._try(singles + shifts)
+        self._try(
+            _changed(plan, changes[first], changes[second])
+            for first, second in self._pairs(plan, singles, changes)
+        )
+
+    def _pairs(self, plan: str, singles: list[str], changes: list[tuple[int, str]]) -> list[tuple[int, int]]:
+        """The pairs of changes that would most outdo the frontier near its pivot, if their effects added."""
+        front = next(self.layers())
+        prices, margins = np.array([(self._price[each], self.tried[each].margin) for each in front]).T
+        first, second = np.triu_indices(len(singles), 1)
+        alone = np.array([(self._price[each], self.tried[each].margin) for each in singles])
+        price, margin = (alone[first] + alone[second] - (self._price[plan], self.tried[plan].margin)).T
+        gain = margin - margins[np.maximum(np.searchsorted(prices, price + 1e-6) - 1, 0)]
+        pivot, years = self._pivot(front), np.array([year for year, _ in changes])
+        near = (price >= prices[max(pivot - WINDOW, 0)]) & (
+            price <= prices[min(pivot + WINDOW, len(front) - 1)]
+        )
+        useful = np.flatnonzero(near & (years[first] != years[second]))
+        best = useful[np.argsort(-gain[useful], kind="stable")[:PAIRS]]
+        return list(zip(first[best].tolist(), second[best].tolist(), strict=True))
+
+
+def _changed(plan: str, *changes: tuple[int, str]) -> str:
+    symbols = list(plan)
+    for year, symbol in changes:
+        symbols[year] = symbol
+    return "".join(symbols)

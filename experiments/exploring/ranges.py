@@ -1,0 +1,85 @@
+"""The values that `--vary` gives a key."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from experiments.exploring.variants import varied
+from fishery.errors import InputError
+from fishery.keys import split
+from fishery.loading import parse_setting
+from fishery.study import Study
+
+MOST_VALUES = 10_001
+
+
+@dataclass(frozen=True)
+class Range:
+    """A key and its values. For global sensitivity they are just the two ends."""
+
+    key: str
+    values: tuple[Any, ...]
+
+    @property
+    def numeric(self) -> bool:
+        return all(type(value) in (int, float) for value in self.values)
+
+
+def _numbers(text: str, count: int, form: str) -> tuple[str, list[float]]:
+    key, _, given = text.partition("=")
+    try:
+        numbers = [float(part) for part in given.split(":")]
+    except ValueError:
+        numbers = []
+    if not key.strip() or len(numbers) != count or not all(map(math.isfinite, numbers)):
+        raise InputError(f"--vary takes {form}, but got '{text}'")
+    if numbers[0] > numbers[1] or (count == 2 and numbers[0] == numbers[1]):
+        raise InputError(f"--vary {text}: the low end must come first and be under the high end")
+    return key.strip(), numbers
+
+
+def steps(text: str) -> Range:
+    """`KEY=LO:HI:STEP`, which includes both ends, or `KEY=A,B,C`."""
+    key, _, given = text.partition("=")
+    if key.strip() and given.strip() and ":" not in given:
+        listed = tuple(parse_setting(f"{key}={part}")[1] for part in given.split(","))
+        if not all(isinstance(value, int | float | str) for value in listed):
+            raise InputError(f"--vary {text}: each value must be a number, a word, true or false")
+        found = Range(key.strip(), tuple(dict.fromkeys(listed)))
+        return Range(found.key, tuple(sorted(found.values))) if found.numeric else found
+    key, (low, high, step) = _numbers(
+        text, 3, "KEY=LO:HI:STEP or KEY=A,B,C, such as recruitment.alpha=2:10:0.5"
+    )
+    if step <= 0:
+        raise InputError(f"--vary {text}: the step must be above 0")
+    if not (high - low) / step < MOST_VALUES:
+        raise InputError(f"--vary {text} has more than {MOST_VALUES:,} values: use a larger step")
+    count = math.floor((high - low) / step + 1e-9) + 1
+    return Range(key, tuple(float(f"{low + place * step:.12g}") for place in range(count)))
+
+
+def ends(text: str) -> Range:
+    """`KEY=LO:HI`."""
+    key, numbers = _numbers(text, 2, "KEY=LO:HI here, such as recruitment.alpha=4:8")
+    return Range(key, tuple(numbers))
+
+
+def check(study: Study, ranges: Sequence[Range]) -> None:
+    """Refuse, before any run, a key given twice and values that the study cannot take."""
+    for place, each in enumerate(ranges):
+        if split(each.key) in [split(other.key) for other in ranges[:place]]:
+            raise InputError(f"--vary names {each.key} twice")
+        for value in (each.values[0], each.values[-1]) if each.numeric else each.values:
+            varied(study, {each.key: value})
+
+
+def with_their_gears(study: Study, ranges: Sequence[Range]) -> Study:
+    """The study with one plan: the gears whose keys are varied, every year. Unchanged if no gear's is."""
+    paths = [split(each.key) for each in ranges]
+    gears = [
+        name
+        for name, gear in study.gears.items()
+        if not gear.background and any(path[:2] == ("gears", name) for path in paths)
+    ]
+    return study.set({"run.plans": ["+".join(gears)]}) if gears else study

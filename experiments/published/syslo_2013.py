@@ -1,0 +1,135 @@
+"""Syslo, Guy and Cox 2013: 53 ways to net lake trout in Swan Lake."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggregate.projection import project, starting_counts
+from experiments import outcomes
+from experiments.published.figures import Reproduction
+from fishery.loading import load
+from fishery.plans import parse
+from fishery.rates import draw
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+REPLICATES = 1000
+COLLAPSE_REPLICATES, COLLAPSE_YEARS = 5000, 80
+COLLAPSING = (23, 34, 35, 36, *range(44, 54))
+HORIZONS = (5, 10, 20, 175)
+POINTS = 3
+COLUMNS = ("abundance", "cost")
+
+METHOD = (
+    f"Medians of {REPLICATES:,} replicates, as in the paper. The long term is a tapered mean of the last 35 "
+    "years, where the paper reads a lowess smooth. The year by which 95% have collapsed is a tail value that "
+    f"moves by several years between sets of 1,000 replicates, so ours is from {COLLAPSE_REPLICATES:,}. "
+    f"Tolerances: 3% on abundance, {POINTS} points on a percentage, and a fifth of a time to collapse, "
+    "at most 5 years (1 year for scenario 23)."
+)
+UNEXPLAINED = "No reading of the text that keeps the other figures gives this."
+DIRECTION = "The direction agrees: spawner nets raise abundance, but by less."
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`trajectory` is the median and 95% limits by year. Scenario 0 is no harvest."""
+
+    trajectory: Floats
+    reductions: dict[int, outcomes.Interval]
+    yearly_cost: dict[int, float]
+    years_to_collapse: int | None = None
+    cost_to_collapse: float | None = None
+
+
+def _name(number: int) -> str:
+    return f"scenario-{number}" if number else "none"
+
+
+def _collapses(study: Study) -> dict[int, tuple[int, float]]:
+    study = study.set({"run.years": COLLAPSE_YEARS})
+    rates, found = draw(study, range(COLLAPSE_REPLICATES)), {}
+    start = starting_counts(study, rates)
+    for number in COLLAPSING:
+        result = project(parse(study, _name(number)), rates, start, COLUMNS)
+        years = outcomes.collapse_years(result["abundance"], outcomes.collapse_threshold(study))
+        if (year := outcomes.year_reached(years, study.goal.probability)) is not None:
+            found[number] = year, float(outcomes.cost_by(result["cost"], year)[0])
+    return found
+
+
+def reproduce() -> Reproduction:
+    study = load("swan-lake")
+    rates, collapses = draw(study, range(REPLICATES)), _collapses(study)
+    start = starting_counts(study, rates)
+    unfished = project(parse(study, "none"), rates, start, COLUMNS)["abundance"]
+    scenarios = {}
+    for number in range(len(study.plans) + 1):
+        result = project(parse(study, _name(number)), rates, start, COLUMNS)
+        abundance = result["abundance"]
+        reductions = {year: outcomes.reduction(abundance, unfished, year) for year in HORIZONS[:-1]}
+        reductions[HORIZONS[-1]] = 1 - outcomes.long_term_ratio(abundance, unfished)
+        scenarios[number] = Scenario(
+            np.quantile(abundance, [0.5, *outcomes.LIMITS], axis=0),
+            {year: outcomes.interval(values) for year, values in reductions.items()},
+            {year: float(outcomes.cost_by(result["cost"], year)[0]) / year for year in HORIZONS},
+            *collapses.get(number, (None, None)),
+        )
+    found = Reproduction("swan-lake", "Syslo, Guy and Cox 2013", METHOD, plotted=scenarios)
+    found.add("Unfished females", 19984, np.median(outcomes.long_term(unfished)), share=0.03, unit="fish")
+    young = np.mean(start @ study.population.select("3-4"))
+    found.add("Mean females of 206-350 mm (ages 3-4) in year 46", 3476, young, share=0.03, unit="fish")
+    _add_collapses(found, scenarios)
+    _add_reductions(found, scenarios)
+    return found
+
+
+def _add_collapses(found: Reproduction, scenarios: dict[int, Scenario]) -> None:
+    both = scenarios[23]
+    found.add("Scenario 23, years to collapse", 15, both.years_to_collapse, within=1, unit="years")
+    found.add("Scenario 23, cost to collapse", 1578480, both.cost_to_collapse, share=0.001, unit="$")
+    near = "Near. Sets of 1,000 replicates scatter widely here, and some give the paper's value."
+    for first, last, published, note in ((44, 53, (15, 27), ""), (34, 36, (51, 53), near)):
+        years = [scenarios[number].years_to_collapse or np.inf for number in range(first, last + 1)]
+        for word, value, ours in zip(("fewest", "most"), published, (min(years), max(years)), strict=True):
+            name = f"Scenarios {first}-{last}, {word} years to collapse"
+            found.add(name, value, ours, within=min(value / 5, 5), unit="years", note=note)
+
+
+def _add_reductions(found: Reproduction, scenarios: dict[int, Scenario]) -> None:
+    def reduced(numbers: Iterable[int], year: int = HORIZONS[-1]) -> Floats:
+        return 100 * np.array([scenarios[number].reductions[year].estimate for number in numbers])
+
+    def left(numbers: Iterable[int]) -> Floats:
+        return 100 - reduced(numbers)
+
+    for name, published, ours, note in (
+        ("Scenarios 29-33, least long-term reduction", 30, reduced(range(29, 34)).min(), ""),
+        ("Scenarios 29-33, greatest long-term reduction", 88, reduced(range(29, 34)).max(), ""),
+        ("Scenario 41, long-term reduction", 47, reduced([41])[0], ""),
+        ("Scenario 27, 10-year reduction", 69, reduced([27], 10)[0], "Near."),
+        ("Scenario 29, 10-year reduction", 68, reduced([29], 10)[0], UNEXPLAINED),
+        ("Scenario 27, long-term reduction", 99, reduced([27])[0], f"Printed as 98-100%. {UNEXPLAINED}"),
+        (
+            "Scenarios 4-11, least share of unfished",
+            100,
+            left(range(4, 12)).min(),
+            "Scenario 4; the rest are near.",
+        ),
+        (
+            "Scenarios 4-11, greatest share of unfished",
+            100,
+            left(range(4, 12)).max(),
+            "Near 'carrying capacity'.",
+        ),
+        ("Scenario 12, share of unfished", 138, left([12])[0], DIRECTION),
+        ("Scenarios 13-22, least share of unfished", 117, left(range(13, 23)).min(), DIRECTION),
+        ("Scenarios 13-22, greatest share of unfished", 145, left(range(13, 23)).max(), DIRECTION),
+        ("Scenario 2, share of unfished", 70, left([2])[0], UNEXPLAINED),
+        ("Scenario 3, share of unfished", 70, left([3])[0], UNEXPLAINED),
+    ):
+        found.add(name, published, ours, within=POINTS, unit="%", note=note)
+    for number, published in ((27, 63139), (29, 42092)):
+        name = f"Scenario {number}, mean yearly cost over 10 years"
+        found.add(name, published, scenarios[number].yearly_cost[10], within=1, unit="$")
