@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fishdown.fitting import fit as fit
+    from fishdown.lake import Lake as Lake
     from fishdown.result import Result as Result
     from fishdown.result import open_results as open_results
     from fishdown.running import run as run
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that the command line starts at once.
 _HOMES = {
     "InputError": "fishery.errors",
+    "Lake": "fishdown.lake",
     "Result": "fishdown.result",
     "Study": "fishery.study",
     "fit": "fishdown.fitting",

@@ -1,5 +1,7 @@
 """One replicate of one plan, stepped a year at a time."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fishery import results
@@ -11,7 +13,7 @@ from ibm.processes.feed import Feed
 from ibm.schedule import Development, standard_year
 from ibm.setting import PreyStock, Setting
 from ibm.starting import populate
-from ibm.state import State
+from ibm.state import Process, State
 
 
 class Simulation:
@@ -28,12 +30,14 @@ class Simulation:
         self._census = Census(setting, feed)
         self.row = self._census(self.lake)
 
-    def step(self, action: Action) -> dict[str, float]:
-        """Pass one year with these gears, and return the next census."""
+    def step(self, action: Action, after: Callable[[State, Process], None] | None = None) -> dict[str, float]:
+        """Pass one year with these gears, and return the next census. `after` follows each process."""
         lake = self.lake
         lake.begin_year(action)
         for process in self.schedule:
             process(lake)
+            if after:
+                after(lake, process)
         lake.year += 1
         self.row = self._census(lake)
         return self.row
