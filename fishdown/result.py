@@ -92,7 +92,9 @@ class Result:
         """Write the report, a single HTML file."""
         from fishdown.report.run import page
 
-        return page(self.digest, self.level, self.stock, self.catch, self.season).write(path)
+        names = (*observations.TALLIES, "calibration")
+        tallies = {name: table for name in names if (table := self._tally(name)) is not None}
+        return page(self.digest, self.level, tallies).write(path)
 
     def __repr__(self) -> str:
         headings, rows = answer.table(self.digest)

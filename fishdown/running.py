@@ -1,5 +1,6 @@
 """`fishdown.run`: from a study and options to a folder of results."""
 
+import operator
 import os
 import sys
 import tempfile
@@ -104,7 +105,9 @@ def run_into(
         try:
             _compute(folder, study, wanted, pool)
             if tasks.INDIVIDUAL in levels:
-                _observe(folder, study, names, pool)
+                _observe(folder, study, names, pool, kept)
+            # Their memory is free before the report needs its own.
+            pool.rest()
             result = Result(folder, study, level, digest(folder, study, len(names)))
             write_csv(folder / SUMMARY, result.summary.iter_rows(named=True))
             if kept:
@@ -120,14 +123,13 @@ def run_into(
                 folders.abandon(folder, [trajectories.path_of(folder, piece) for piece in pieces])
             raise
     if records is not None:
-        observations.write_table(records, pool.map(observations.records, [(tasks.pack(study), names)])[0])
+        observations.write_table(records, observations.records(tasks.pack(study), names))
     return result
 
 
 def _calibrated(study: Study) -> Study:
-    from calibration.individuals import calibrated
-
     from calibration.handover import check_size
+    from calibration.individuals import calibrated
 
     check_size(study)
     return calibrated(study)
@@ -152,6 +154,11 @@ def _compute(folder: Path, study: Study, pieces: list[tasks.Piece], pool: Worker
                 trajectories.fill(folder, study, own, pool, progress)
 
 
-def _observe(folder: Path, study: Study, names: list[str], pool: Workers) -> None:
-    for name, table in pool.map(observations.tallies, [(tasks.pack(study), names)])[0].items():
-        observations.write_table(folder / f"{name}.csv", table)
+def _observe(folder: Path, study: Study, names: list[str], pool: Workers, kept: bool) -> None:
+    packed = tasks.pack(study)
+    calls: list[tuple[object, ...]] = [(observations.tallies, packed, names)]
+    # Refitting for the targets takes seconds the first time, and only the report shows them.
+    calls += [(observations.targets, packed)] * kept
+    for tables in pool.map(operator.call, calls):
+        for name, table in tables.items():
+            observations.write_table(folder / f"{name}.csv", table)

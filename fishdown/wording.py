@@ -14,6 +14,11 @@ def number(value: float | None) -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else f"{value:.3g}"
 
 
+def whole(count: float | None) -> str:
+    """A count of fish, in which the matrix's last fractions are none."""
+    return number(round(count) if count is not None and abs(count) < 100 else count)
+
+
 def percent(share: float | None) -> str:
     """A share as a percentage that never rounds to all or nothing unless it very nearly is."""
     if share is None or not math.isfinite(share):

@@ -1,4 +1,4 @@
-"""A close look at the first replicate's fish: lengths, catch and the spawning season."""
+"""A close look at the first replicate's fish: lengths, catch, the season and the calibration's targets."""
 
 import pickle
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from fishery.plans import UNFISHED
 
 LENGTH_CLASS = 10
 TALLIES = ("stock", "catch", "season")
-TEXT = ("plan", "gear", "date", "site", "sex")
+TEXT = ("plan", "gear", "date", "site", "sex", "group", "target")
 RECORD_YEARS = 5
 MOST_RECORDS = 5_000_000
 RECORD_COLUMNS = (
@@ -63,6 +63,18 @@ def tallies(packed: bytes, names: Sequence[str]) -> dict[str, pl.DataFrame]:
         if seen.season.height:
             found["season"].append(_labelled(plan, seen.season))
     return {name: pl.concat(_plain(table) for table in tables) for name, tables in found.items() if tables}
+
+
+def targets(packed: bytes) -> dict[str, pl.DataFrame]:
+    """What the calibration aimed at, and how near it came; nothing if no mechanism is on."""
+    from calibration.individuals import calibrate
+
+    rows = [
+        (each.group, each.name, float(each.wanted), float(each.tolerance), float(each.fitted), bool(each.met))
+        for each in calibrate(pickle.loads(packed)).fit.targets
+    ]
+    columns = ["group", "target", "wanted", "tolerance", "fitted", "met"]
+    return {"calibration": pl.DataFrame(rows, columns, orient="row")} if rows else {}
 
 
 def _plain(table: pl.DataFrame) -> pl.DataFrame:

@@ -56,6 +56,11 @@ class Workers:
         if self._cluster:
             self._cluster.close()
 
+    def rest(self) -> None:
+        """End this machine's workers. New ones start if more work comes."""
+        self._processes.close()
+        self._processes = Processes(self.count)
+
     def arrays(
         self,
         study: Study,

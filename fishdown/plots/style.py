@@ -8,6 +8,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
 # Okabe and Ito's palette, which the common kinds of colour blindness can tell apart.
@@ -23,7 +24,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW = COLOURS = (
 )
 GREY = "#777777"
 LEVEL_COLOURS = {"aggregate": BLUE, "ibm": VERMILION}
-LEVEL_LINES = {"aggregate": "--", "ibm": "-"}
+LEVEL_LINES: dict[str, Any] = {"aggregate": "--", "ibm": "-"}
 LEVEL_MARKERS = {"aggregate": "s", "ibm": "o"}
 WIDTH = 9.0
 
@@ -37,7 +38,7 @@ SETTINGS: Any = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "grid.color": "#E8E8E8",
     "legend.frameon": False,
     "lines.linewidth": 1.6,

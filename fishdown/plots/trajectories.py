@@ -1,6 +1,7 @@
 """Trajectories: a panel for each plan, with the levels overlaid."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -58,7 +59,9 @@ def trajectories(found: Digest, column: str = "abundance", last_year: int | None
     figure, axes = _grid(len(names))
     roomy = len(names) <= ROOMY_PANELS
     # Dashes let one level show through the other, but turn to noise in a small panel.
-    lines = style.LEVEL_LINES if len(found.levels) > 1 and roomy else dict.fromkeys(found.levels, "-")
+    lines: dict[str, Any] = (
+        style.LEVEL_LINES if len(found.levels) > 1 and roomy else dict.fromkeys(found.levels, "-")
+    )
     for name, panel in zip(names, axes, strict=True):
         if name != UNFISHED:
             panel.plot(years, bands[next(iter(found.levels)), UNFISHED][0], color=style.GREY, linewidth=0.8)

@@ -6,7 +6,7 @@ import shlex
 from experiments import outcomes
 from experiments.running.tasks import AGGREGATE, INDIVIDUAL
 from experiments.summary import REDUCTION_YEARS, Digest, Outcome
-from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, with_limits
+from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, whole, with_limits
 from fishery import plans
 from fishery.plans import UNFISHED, Action, Plan
 from fishery.study import Study
@@ -79,9 +79,15 @@ def table(found: Digest) -> tuple[list[str], list[list[str]]]:
     for plan, (level, each) in itertools.product(found.plans, found.levels.items()):
         outcome = each[plan]
         if study.goal.kind == "collapse":
-            cells = [with_limits(outcome.years_to_collapse), dollars(outcome.cost_to_collapse.estimate)]
+            some = outcome.years_to_collapse.estimate is None and outcome.goal_probability > 0
+            when = (
+                f"only {percent(outcome.goal_probability)} do"
+                if some
+                else with_limits(outcome.years_to_collapse)
+            )
+            cells = [when, dollars(outcome.cost_to_collapse.estimate)]
         else:
-            cells = [number(outcome.median("prey"))] if study.goal.kind == "prey" else []
+            cells = [whole(outcome.median("prey"))] if study.goal.kind == "prey" else []
             cells.append(percent(outcome.goal_probability))
         cells += [percent(outcome.median(f"reduction_{year}")) for year in years]
         rows.append(
@@ -93,10 +99,6 @@ def table(found: Digest) -> tuple[list[str], list[list[str]]]:
 
 def _named(study: Study, name: str) -> str:
     return f"plan {name} ({in_words(plans.parse(study, name))})"
-
-
-def _plans(names: list[str], verb: str) -> str:
-    return f"plan {names[0]} {verb}s" if len(names) == 1 else f"plans {listed(names)} {verb}"
 
 
 def _meets(study: Study, outcome: Outcome) -> bool:
@@ -153,6 +155,9 @@ def _on_the_goal(study: Study, results: dict[str, Outcome]) -> str:
         dearer = all(_cost(study, tried[name]) > cost for name in others)
         told += f" So {'does plan' if len(others) == 1 else 'do plans'} {listed(others)}"
         told += ", at a higher cost." if dearer else "."
+    shares = {name: outcome.goal_probability for name, outcome in tried.items() if name not in meeting}
+    if shares and shares[near := max(shares, key=shares.__getitem__)] >= study.goal.probability / 2:
+        told += f" Plan {near} falls short, meeting it in {percent(shares[near])} of replicates."
     return told
 
 
@@ -169,8 +174,8 @@ def _backfiring(results: dict[str, Outcome]) -> str:
     if not rises:
         return ""
     span = " to ".join(dict.fromkeys(map(percent, (min(rises.values()), max(rises.values())))))
-    who = _plans(list(rises), "backfire")
-    return f" P{who[1:]}: in the long term the stock is {span} of its unfished size."
+    who = f"Plan {listed(rises)} backfires" if len(rises) == 1 else f"Plans {listed(rises)} backfire"
+    return f" {who}: in the long term the stock is {span} of its unfished size."
 
 
 def disagreements(found: Digest) -> dict[str, str]:

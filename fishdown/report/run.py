@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
@@ -13,7 +14,7 @@ from experiments.summary import REDUCTION_YEARS, Digest
 from fishdown.plots import fish, tradeoffs, trajectories
 from fishdown.report import answer, tactics
 from fishdown.report.page import Page
-from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, with_limits
+from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, whole, with_limits
 from fishery import plans
 from fishery.document import LABELS
 from fishery.mechanisms import MECHANISMS, choose
@@ -22,16 +23,17 @@ from fishery.study import Study
 FEW_PLANS = 12
 
 
-def page(
-    found: Digest,
-    level: str,
-    stock: pl.DataFrame | None,
-    catch: pl.DataFrame | None,
-    season: pl.DataFrame | None,
-) -> Page:
+def page(found: Digest, level: str, tallies: Mapping[str, pl.DataFrame]) -> Page:
     study = found.study
     report = Page(study.name, f"{study.description} {answer.settings(found)}.".strip())
     report.answer(answer.sentences(found))
+    targets = tallies.get("calibration")
+    if targets is not None and (missed := targets.filter(~pl.col("met"))).height:
+        report.warning(
+            f"Individual fish miss {missed.height} of their {targets.height} calibration targets, in "
+            f"{listed(missed['group'].unique(maintain_order=True))}. A difference between the levels may "
+            "come partly from that; see Calibration."
+        )
     _plans(report, found)
     if study.goal.kind == "prey":
         _prey(report, found)
@@ -50,15 +52,18 @@ def page(
         )
         if study.goal.kind != "prey":
             tactics.ranking(report, found)
-    if stock is not None and stock.height and study.population.has_lengths:
+    if (stock := tallies.get("stock")) is not None and stock.height and study.population.has_lengths:
         report.heading("Lengths")
         report.figure(
-            fish.lengths(stock, catch), "Both sexes of the first replicate, and its first year's catch."
+            fish.lengths(stock, tallies.get("catch")),
+            "Both sexes of the first replicate, and its first year's catch.",
         )
-    if season is not None:
-        tactics.season(report, found, season)
+    if "season" in tallies:
+        tactics.season(report, found, tallies["season"])
     if study.prey and study.goal.kind != "prey":
         _prey(report, found)
+    if targets is not None:
+        _calibration(report, targets)
     _study(report, study, level, INDIVIDUAL in found.levels)
     return report
 
@@ -139,13 +144,33 @@ def _prey(report: Page, found: Digest) -> None:
     report.table(
         ["Plan", "Level", *columns.values()],
         [
-            [name, LEVEL_NAMES[level], *(with_limits(each[name].interval(column)) for column in columns)]
+            [
+                name,
+                LEVEL_NAMES[level],
+                *(with_limits(each[name].interval(column), whole) for column in columns),
+            ]
             for name, (level, each) in itertools.product(found.plans, found.levels.items())
         ],
         f"In year {year}: medians, with 95% of replicates in brackets.",
         text_columns=2,
         folded="Prey under each plan" * many,
     )
+
+
+def _calibration(report: Page, targets: pl.DataFrame) -> None:
+    report.heading("Calibration")
+    report.paragraph(
+        "Individual fish are fitted to the matrix's unfished state and first-year exploitation, and to the "
+        f"study's field patterns. They meet {targets['met'].sum()} of {counted(targets.height, 'target')}."
+    )
+    for met in (False, True):
+        rows = [
+            [row["group"], row["target"], *(number(row[key]) for key in ("wanted", "tolerance", "fitted"))]
+            for row in targets.filter(met=met).iter_rows(named=True)
+        ]
+        if rows:
+            headings = ["Met" if met else "Missed", "Target", "Wanted", "Within", "Individuals"]
+            report.table(headings, rows, text_columns=2, folded="The targets that are met" * met)
 
 
 def _shown(value: Any) -> str:

@@ -38,7 +38,8 @@ def ranking(report: Page, found: Digest) -> None:
         clear = gap.high is not None and gap.high < 0
         rows.append(
             [
-                f"{rank}. {name}",
+                rank,
+                name,
                 with_limits(outcomes.interval(reductions[name]), percent),
                 with_limits(gap, _points) if rank > 1 else "",
                 "" if rank == 1 else "yes" if clear else "no",
@@ -51,6 +52,7 @@ def ranking(report: Page, found: Digest) -> None:
     )
     report.table(
         [
+            "Rank",
             "Plan",
             "Reduction for that sum",
             "Against the best (points)",
@@ -61,6 +63,7 @@ def ranking(report: Page, found: Digest) -> None:
         "Each plan is read in the year when its spending reaches that sum, so a dearer one is read sooner. "
         "The difference from the best is paired by replicate, with 95% confidence limits for its median. A "
         "replicate that never spends the sum is left out.",
+        text_columns=2,
         folded="The whole ranking" * (len(rows) > FEW_ROWS),
     )
 

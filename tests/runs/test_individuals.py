@@ -1,0 +1,56 @@
+"""What a run adds when it has individual fish: tallies, records, the season and the levels' agreement."""
+
+import html
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import fishdown
+from fishdown.report import answer
+
+SMALL = {"years": 30, "replicates": 8, "scale": 0.25, "workers": 1}
+
+
+def test_the_tallies_and_records_add_up_to_the_trajectories(command):
+    options = [f"--{name}={value}" for name, value in SMALL.items()]
+    done = command(
+        "run", "swan-lake", *options, "--plan", "3", "--plan", "late", "--out", "out", "--records", "fish.csv"
+    )
+    assert done.status == 0, done.err
+    result, records = fishdown.open_results("out"), pl.read_csv("fish.csv", infer_schema_length=None)
+    first = result.trajectories.filter(level="ibm", plan="3", replicate=0)
+    assert result.stock["fish"].sum() == first["total"][0]
+    assert result.catch.filter(plan="3", sex="F")["fish"].sum() == first["catch"][1]
+    assert records.filter(plan="3", sex="F").height == first["catch"][:6].sum()
+    season, on_sites = result.season.filter(plan="3"), result.catch.filter(plan="3", gear="spawner", sex="M")
+    assert season["males_caught"].sum() == on_sites["fish"].sum() > 0
+    assert season["eggs_prevented"].sum() == pytest.approx(first["eggs_prevented"][1], rel=1e-3)
+    assert result.season.filter(pl.col("nets") > 0, plan="late")["date"].min() == "10-25"
+    twenty = result.trajectories.filter(pl.col("year") <= 20, level="ibm", plan="late").group_by("replicate")
+    each = twenty.agg(per_egg=pl.col("cost").sum() / pl.col("eggs_prevented").sum())["per_egg"]
+    assert result.summary.filter(level="ibm", plan="late")["cost_per_egg_prevented"][0] == pytest.approx(
+        each.median()
+    )
+    page = html.unescape(Path("out/report.html").read_text())
+    assert all(
+        words in page for words in ("The spawning season", "At an equal cost of", "Lengths", "published")
+    )
+
+
+def test_records_never_replace_a_file_of_another_kind(command):
+    Path("fish.csv").write_text("length,age\n")
+    done = command("run", "swan-lake", "--records", "fish.csv")
+    assert done.status == 2 and Path("fish.csv").read_text() == "length,age\n"
+
+
+def test_the_levels_agree_with_every_mechanism_off():
+    result = fishdown.run("swan-lake", mechanisms="none", **SMALL)
+    assert not answer.disagreements(result.digest) and "no clear disagreement" in result.answer
+
+
+def test_a_disagreement_points_to_compare():
+    # Nets that take females before they spawn cut the stock, where the matrix's counts them first.
+    result = fishdown.run("swan-lake", plans="2", fixed_rates=True, **SMALL)
+    assert list(answer.disagreements(result.digest)) == ["2"]
+    assert "fishdown compare study.toml --plan 2" in result.answer
