@@ -4,10 +4,12 @@ import numpy as np
 
 from aggregate.bioenergetics import class_rations, rations
 from fishery.study import Study
-from ibm.setting import Appetite, length_grid
+from ibm.setting import BAND, LARGEST_NEED, Appetite, length_grid
 
-NODES_PER_DIET = 8
-GAINS = np.array([0.0, 0.5, 1.0, 1.5])
+NODES_PER_BAND = 5
+WIDEST_BAND = 2.2
+HEADROOM = 64
+GAINS = np.array([0.0, 0.6, 1.2, 1.8])
 
 _tables: dict[str, Appetite] = {}
 
@@ -61,28 +63,35 @@ def _tabulate(study: Study) -> Appetite:
     by_class[usual.prey_age, np.arange(usual.prey_number.size)] = usual.prey_number
 
     classes = _diet_classes(study, lengths)
-    hunts = (lengths >= max(study.individuals.piscivore_length - 0.5, 1)) & (usual.prey_share[classes] > 0)
-    runs = [np.flatnonzero(hunts & (classes == diet)) for diet in np.unique(classes[hunts])]
-    by_length = np.zeros((lengths.size, 4), np.float32)
-    if runs:
-        nodes = np.array([np.geomspace(run[0], run[-1] + 0.5, NODES_PER_DIET) for run in runs])
-        order = np.argsort(population.lengths())
-        mean_gain = (population.lengths(years_on=1) - population.lengths())[order]
-        typical = np.maximum(np.interp(nodes, population.lengths()[order], mean_gain), 0.01 * nodes)
-        start, diet = np.broadcast_arrays(
-            nodes[..., None] + 0 * GAINS, classes[[run[0] for run in runs], None, None]
-        )
-        needed = rations(
-            study, diet.ravel(), start.ravel(), (start + typical[..., None] * GAINS).ravel()
-        ).prey_number
-        fits = np.polynomial.polynomial.polyfit(GAINS, needed.reshape(-1, GAINS.size).T, 2).T.reshape(
-            *nodes.shape, 3
-        )
-        for run, at, fit, gain in zip(runs, nodes, fits, typical, strict=True):
-            for power in range(3):
-                # In units of the fish's own length the coefficients hardly change, so they interpolate well.
-                relative = np.interp(np.log(run), np.log(at), fit[:, power] * (at / gain) ** power)
-                by_length[run, power] = relative / run**power
+    hunts = (lengths >= max(study.individuals.piscivore_length, 1)) & (usual.prey_share[classes] > 0)
     eaten_from = prey.stock.eaten_from if prey.stock else [0.0]
     prey_age = np.maximum(np.searchsorted(eaten_from, prey.length_ratio * lengths, side="right") - 1, 0)
-    return Appetite(by_class, by_length, prey_age.astype(np.uint8), usual.prey_share[classes] * hunts)
+    # A band has one diet and one age of prey, and is narrow enough for a quadratic to fit.
+    width = np.floor(np.log(lengths.size / np.maximum(lengths, 1)) / np.log(WIDEST_BAND))
+    changes = np.flatnonzero(np.diff([classes, prey_age, hunts, width]).any(axis=0)) + 1
+    runs = [run for run in np.split(np.arange(lengths.size), changes) if hunts[run[0]]]
+    bands = np.zeros(len(runs), BAND)
+    if runs:
+        firsts = [run[0] for run in runs]
+        bands["shortest"], bands["longest"] = firsts, [run[-1] + 1 for run in runs]
+        bands["prey_age"] = prey_age[firsts]
+        _fit_bands(study, bands, classes[firsts])
+        bands["longest"][bands["longest"] == lengths.size] = np.inf
+    return Appetite(by_class, bands, prey_age.astype(np.uint8), usual.prey_share[classes] * hunts)
+
+
+def _fit_bands(study: Study, bands: np.ndarray, diets: np.ndarray) -> None:
+    """Solve the energy budget on a grid of lengths and gains in each band, and fit the band's terms."""
+    population = study.population
+    order = np.argsort(population.lengths())
+    mean_gain = (population.lengths(years_on=1) - population.lengths())[order]
+    start = np.geomspace(bands["shortest"], bands["longest"], NODES_PER_BAND, axis=1).repeat(
+        GAINS.size, axis=1
+    )
+    typical = np.maximum(np.interp(start, population.lengths()[order], mean_gain), 0.02 * start)
+    gain = typical * np.tile(GAINS, NODES_PER_BAND)
+    needed = rations(study, diets.repeat(start.shape[1]), start.ravel(), (start + gain).ravel()).prey_number
+    for band, length, grown, need in zip(bands, start, gain, needed.reshape(start.shape), strict=True):
+        design = np.polynomial.polynomial.polyvander2d(band["shortest"] / length, grown / length, [2, 2])
+        band["unit"] = max(need.max(), 1e-12) * HEADROOM / LARGEST_NEED
+        band["terms"] = np.linalg.lstsq(design, need / band["unit"])[0].reshape(3, 3)

@@ -91,10 +91,8 @@ class Fish:
             self._reserve(self._end + count)
         first = self._serials.get(born, 0)
         self._serials[born] = first + count
-        self.serial[self._end : self._end + count] = np.arange(first, first + count, dtype=uint32)
         groups = np.empty(len(self.groups) + 1, GROUP)
-        groups.view(uint64)[: -GROUP.itemsize // 8] = self.groups.view(uint64)
-        groups[-1] = (self._end, self._end + count, born, age, stage)
+        _append(self.groups, groups, self.serial, self._end, count, first, born, age, int(stage))
         self.groups, self._end, self.count = groups, self._end + count, self.count + count
         return groups[-1:]
 
@@ -141,6 +139,26 @@ class Fish:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self._reserve(self.count)
+
+
+@compiled
+def _append(
+    old: Groups,
+    groups: Groups,
+    serial: np.ndarray,
+    start: int,
+    count: int,
+    first: int,
+    born: int,
+    age: int,
+    stage: int,
+) -> None:
+    for index in range(old.size):
+        groups[index] = old[index]
+    group = groups[old.size]
+    group.start, group.stop, group.born, group.age, group.stage = start, start + count, born, age, stage
+    for fish in range(group.start, group.stop):
+        serial[fish] = uint32(fish - group.start) + uint32(first)
 
 
 @compiled

@@ -11,6 +11,14 @@ from fishery.rates import Rates
 from fishery.schema.values import Floats
 from fishery.study import Study
 
+# Within a band of lengths, a fish of length L that gains g needs
+# unit × Σ terms[i, j] (shortest / L)^i (g / L)^j prey, for i and j from 0 to 2.
+BAND = np.dtype(
+    [("shortest", "f4"), ("longest", "f4"), ("prey_age", "i8"), ("unit", "f8"), ("terms", "f4", (3, 3))],
+    align=True,
+)
+LARGEST_NEED = 2.0**30
+
 
 class PreyStock(Protocol):
     """The prey population, as counts by age in one row."""
@@ -32,10 +40,12 @@ class Appetite:
 
     by_class: Floats
     """Prey of each age (rows) that a fish of each class's mean length needs."""
-    by_length: NDArray[np.float32]
-    """At each mm, the coefficients of a quadratic in the year's growth that gives the prey needed."""
+    bands: np.ndarray
+    """Rows of `BAND`, for fish that grow in their own way."""
     prey_age: NDArray[np.uint8]
+    """At each mm of the predator, the age of prey that it takes."""
     prey_share: Floats
+    """At each mm, that prey's share of its diet."""
 
 
 def length_grid(study: Study) -> Floats:

@@ -19,18 +19,24 @@ def length_bin(length: float32, table: np.ndarray) -> uint32:
     return uint32(int32(min(length + float32(0.5), float32(table.shape[0] - 1))))
 
 
+@inlined
+def _mask(flag: np.uint8) -> uint32:
+    """All ones for 1, and all zeros for 0."""
+    return uint32(uint32(0) - uint32(flag))
+
+
 class Scales:
     """Weighs fish in whole units, whose sums are exact and so never depend on the order of the fish."""
 
     def __init__(self, kilograms: Floats, mature_factor: float, classes: int) -> None:
         unit = max(kilograms.max(), 1e-12) / FINEST_WEIGHT
-        self._units, self._classes = np.rint(kilograms / unit).astype(int32), classes
+        self._units, self._classes = np.rint(kilograms / unit).astype(uint32), classes
         self._unit, self._extra = unit, mature_factor - 1
 
     def tally(self, fish: Fish) -> Floats:
         """NUMBER and WEIGHT in kg × ALL, FEMALES, MATURE and MATURE_FEMALES × class."""
         sums = np.zeros((2, 4, self._classes))
-        weights = fish.scratch.view(int32)
+        weights = fish.scratch.view(uint32)
         columns = fish.length, fish.budget, fish.female, fish.mature
         _tally(fish.groups, *columns, self._units, self._unit, self._extra, weights, sums)
         return sums
@@ -57,21 +63,21 @@ def _tally(
             for offset in range(size):
                 weights[offset] = length_bin(length[start + offset], units)
             for offset in range(size):
-                weights[offset] = units[uint32(weights[offset])]
-            counts, everyone, females, adults, spawners = uint32(0), int32(0), int32(0), int32(0), int32(0)
+                weights[offset] = units[weights[offset]]
+            counts = everyone = females = adults = spawners = uint32(0)
             for offset in range(size):
                 fish = start + offset
                 alive, is_female, is_mature = (
-                    int32(budget[fish] > 0),
-                    int32(female[fish]),
-                    int32(mature[fish]),
+                    _mask(budget[fish] > 0),
+                    _mask(female[fish]),
+                    _mask(mature[fish]),
                 )
-                weight = int32(weights[offset] & -alive)
-                counts = uint32(counts + (int32((1 + (is_female << 8)) * (1 + (is_mature << 16))) & -alive))
-                everyone = int32(everyone + weight)
-                females = int32(females + (weight & -is_female))
-                adults = int32(adults + (weight & -is_mature))
-                spawners = int32(spawners + (weight & -is_female & -is_mature))
+                weight = weights[offset] & alive
+                marks = uint32(1) | (is_female & uint32(1 << 8))
+                counts = uint32(counts + (alive & (marks | (is_mature & uint32(marks << uint32(16))))))
+                everyone, females = uint32(everyone + weight), uint32(females + (weight & is_female))
+                adults = uint32(adults + (weight & is_mature))
+                spawners = uint32(spawners + (weight & is_female & is_mature))
             for kind in range(4):
                 sums[NUMBER, kind, stage] += (counts >> (8 * kind)) & 255
             sums[WEIGHT, ALL, stage] += everyone

@@ -9,12 +9,15 @@ import numpy as np
 from numpy import float32
 
 from fishery.schema.values import Floats
-from ibm.compiling import compiled
+from ibm.compiling import compiled, inlined
 from ibm.fish import Flags, Groups, Reals
-from ibm.processes.grow import ONE, ZERO, Grow, gain, unpacked
-from ibm.setting import Appetite, Setting
+from ibm.processes.grow import ONE, ZERO, Grow, piscivore_gain, unpacked, whole_range
+from ibm.setting import LARGEST_NEED, Appetite, Setting
 from ibm.state import State
-from ibm.tally import ALL, NUMBER, length_bin
+from ibm.tally import ALL, NUMBER
+
+Three = tuple[float32, float32, float32]
+Terms = tuple[Three, Three, Three]
 
 
 class Feed:
@@ -27,7 +30,6 @@ class Feed:
         self._setting, self._appetite, self._grow = setting, appetite, grow
         self._feedback = setting.study.prey.feedback if setting.has("prey-feedback") else None
         self._mean_gain = (setting.study.population.lengths(years_on=1) - setting.mean_length).astype(float32)
-        self._piscivore_length = setting.study.individuals.piscivore_length
 
     def demand(self, lake: State) -> Floats:
         """The prey of each age that the fish now alive will ask for."""
@@ -36,8 +38,8 @@ class Feed:
             return appetite.by_class.dot(lake.tally()[NUMBER, ALL])
         demand = np.zeros(len(appetite.by_class))
         growth = grow.rule, self._mean_gain, grow.from_age, grow.boost(lake)
-        tables = self._piscivore_length, appetite.by_length, appetite.prey_age
-        _demand(fish.groups, fish.length, fish.vigour, fish.mature, *growth, *tables, fish.scratch, demand)
+        needs = fish.scratch.view(np.int32)
+        _demand(fish.groups, fish.length, fish.vigour, fish.mature, *growth, appetite.bands, needs, demand)
         return demand
 
     def __call__(self, lake: State) -> None:
@@ -66,33 +68,47 @@ def _demand(
     mean_gain: Reals,
     from_age: int,
     boost: float,
-    piscivore_length: float,
-    table: Reals,
-    prey_age: Flags,
-    gains: Reals,
+    bands: np.ndarray,
+    needs: np.ndarray,
     demand: Floats,
 ) -> None:
-    rule, pace, shortest = unpacked(values), float32(boost), float32(piscivore_length)
+    rule, pace = unpacked(values), float32(boost)
     for group in groups:
-        start, size = group.start, group.stop - group.start
-        hunters = np.uint32(0)
-        for fish in range(start, group.stop):
-            hunters = np.uint32(hunters + np.uint32(length[fish] >= shortest))
-        if not hunters:
-            continue
-        if group.age < from_age:
-            for offset in range(size):
-                gains[offset] = mean_gain[group.stage] * (ONE + rule.size_variation * vigour[start + offset])
-        else:
-            for offset in range(size):
+        shortest, longest = whole_range(length, group.start, group.stop)
+        own_growth, usual = group.age >= from_age, mean_gain[group.stage]
+        for band in bands:
+            if longest < band.shortest or shortest >= band.longest:
+                continue
+            low, high, terms, total = band.shortest, band.longest, _terms(band.terms), np.int64(0)
+            start = group.start
+            for offset in range(group.stop - start):
                 fish = start + offset
-                gains[offset] = pace * gain(rule, length[fish], vigour[fish], mature[fish])
-        total = np.float64(0)
-        for offset in range(size):
-            place, grown = length_bin(length[start + offset], table), gains[offset]
-            needed = max(table[place, 0] + grown * (table[place, 1] + grown * table[place, 2]), ZERO)
-            if demand.size > 1:
-                demand[prey_age[place]] += needed
-            else:
-                total += needed
-        demand[0] += total
+                own = pace * piscivore_gain(rule, length[fish], vigour[fish], mature[fish])
+                grown = own if own_growth else usual * (ONE + rule.size_variation * vigour[fish])
+                inverse = ONE / max(length[fish], low)
+                needed = _need(terms, low * inverse, grown * inverse)
+                needs[offset] = np.int32(needed if low <= length[fish] < high else ZERO)
+            # Whole units add up exactly in any order, so the sum can be vectorised.
+            for offset in range(group.stop - group.start):
+                total += needs[offset]
+            demand[band.prey_age] += total * band.unit
+
+
+@inlined
+def _terms(terms: Reals) -> Terms:
+    return (
+        (terms[0, 0], terms[0, 1], terms[0, 2]),
+        (terms[1, 0], terms[1, 1], terms[1, 2]),
+        (terms[2, 0], terms[2, 1], terms[2, 2]),
+    )
+
+
+@inlined
+def _quadratic(terms: Three, at: float32) -> float32:
+    return terms[0] + at * (terms[1] + at * terms[2])
+
+
+@inlined
+def _need(terms: Terms, size: float32, growth: float32) -> float32:
+    by_size = _quadratic(terms[0], growth), _quadratic(terms[1], growth), _quadratic(terms[2], growth)
+    return min(max(_quadratic(by_size, size), ZERO), float32(LARGEST_NEED))

@@ -14,7 +14,7 @@ by `mature_factor`, `density-growth` by 1 + density.growth × thinning, and `pre
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
+from numpy import float32, int32
 
 from ibm.compiling import compiled, inlined
 from ibm.fish import Fish, Flags, Groups, Reals
@@ -46,13 +46,29 @@ def unpacked(values: Reals) -> Rule:
 
 
 @inlined
+def piscivore_gain(rule: Rule, length: float32, vigour: float32, mature: np.uint8) -> float32:
+    closed = min((ONE + rule.rate_variation * vigour) * rule.rate, ONE)
+    gap = rule.asymptote * (ONE + rule.asymptote_variation * vigour) - length
+    return closed * max(gap, ZERO) * (rule.mature_factor if mature else ONE)
+
+
+@inlined
 def gain(rule: Rule, length: float32, vigour: float32, mature: np.uint8) -> float32:
-    speed = ONE + rule.rate_variation * vigour
-    early = speed * (rule.early_increment + rule.early_slope * length)
+    early = (ONE + rule.rate_variation * vigour) * (rule.early_increment + rule.early_slope * length)
     before_switch = min(max((rule.switch_length - length) / early, ZERO), ONE)
-    gap = rule.asymptote * (ONE + rule.asymptote_variation * vigour) - length - before_switch * early
-    late = min(speed * rule.rate, ONE) * max(gap, ZERO)
-    return (before_switch * early + (ONE - before_switch) * late) * (rule.mature_factor if mature else ONE)
+    late = piscivore_gain(rule, length + before_switch * early, vigour, mature)
+    return before_switch * early * (rule.mature_factor if mature else ONE) + (ONE - before_switch) * late
+
+
+@inlined
+def whole_range(length: Reals, start: np.uint64, stop: np.uint64) -> tuple[int32, int32]:
+    """The whole mm of a group's shortest and longest fish. With floats this would not be vectorised."""
+    shortest, longest = int32(2**30), int32(0)
+    for fish in range(start, stop):
+        whole = int32(length[fish])
+        shortest = whole if whole < shortest else shortest
+        longest = whole if whole > longest else longest
+    return shortest, longest
 
 
 class Grow:
@@ -127,6 +143,9 @@ def _grow(
             for fish in range(group.start, group.stop):
                 slowed = pace * fed[length_bin(length[fish], fed)]
                 length[fish] += slowed * gain(rule, length[fish], vigour[fish], mature[fish])
-        else:
+        elif whole_range(length, group.start, group.stop)[0] < rule.switch_length:
             for fish in range(group.start, group.stop):
                 length[fish] += pace * gain(rule, length[fish], vigour[fish], mature[fish])
+        else:
+            for fish in range(group.start, group.stop):
+                length[fish] += pace * piscivore_gain(rule, length[fish], vigour[fish], mature[fish])

@@ -45,9 +45,8 @@ class MatureByLength:
         individuals = setting.study.individuals
         rule = individuals.maturity
         female_length = rule.female_length or 0.0
-        self.halves = np.array(
-            [female_length if rule.male_length is None else rule.male_length, female_length]
-        )
+        halves = [female_length if rule.male_length is None else rule.male_length, female_length]
+        self.halves = np.array(halves, float32)
         ranges = [rule.female_range if rule.male_range is None else rule.male_range, rule.female_range]
         self.widths = (np.array(ranges) / np.log(9)).astype(float32)
         self._density = individuals.density.maturity if setting.has("density-maturity") else 0.0
@@ -80,13 +79,16 @@ def _by_length(
     ripeness: Reals,
     female: Flags,
     mature: Flags,
-    halves: np.ndarray,
+    halves: Reals,
     widths: Reals,
     factor: float,
 ) -> None:
-    male_half, female_half = float32(halves[0] * factor), float32(halves[1] * factor)
+    male_half, female_half = halves[0] * float32(factor), halves[1] * float32(factor)
     male_width, female_width = widths[0], widths[1]
     for group in groups:
+        all_mature = uint8(1)
         for fish in range(group.start, group.stop):
+            all_mature = uint8(all_mature & mature[fish])
+        for fish in range(group.start, group.start if all_mature else group.stop):
             half, width = (female_half, female_width) if female[fish] else (male_half, male_width)
             mature[fish] |= uint8(length[fish] > half + width * ripeness[fish])

@@ -86,10 +86,11 @@ def _hatch(
     for fish in range(start, stop):
         bits[fish - start] = fish_bits(body, serial[fish])
     for fish in range(start, stop):
+        female[fish] = bits[fish - start] >> uint32(31)
+    for fish in range(start, stop):
         word = bits[fish - start]
         vigour[fish] = normal[word % uint32(QUANTILES)]
         ripeness[fish] = logistic[word // uint32(QUANTILES) % uint32(QUANTILES)]
-        female[fish] = word >> uint32(31)
     for limit in home_limits:
         for fish in range(start, stop):
             home[fish] += uint8(fraction(fish_bits(homing, serial[fish])) > limit)
