@@ -24,6 +24,8 @@ class Target:
     wanted: float
     fitted: float
     tolerance: float
+    reason: str = ""
+    """Why it is missed, if it is."""
 
     @property
     def miss(self) -> float:
@@ -78,6 +80,16 @@ class Fit:
 
 def rounded(value: float) -> float:
     return float(f"{value:.{DIGITS}g}")
+
+
+def positive_root(function: Callable[[float], float]) -> float:
+    """The positive root of a monotone function, searched over many orders of magnitude; 0 if it has none."""
+    from scipy.optimize import brentq
+
+    low, high = -20.0, 27.0
+    if function(np.exp(low)) * function(np.exp(high)) >= 0:
+        return 0.0
+    return float(np.exp(brentq(lambda power: function(np.exp(power)), low, high)))
 
 
 def least_squares(

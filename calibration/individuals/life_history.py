@@ -10,10 +10,14 @@ from fishery.schema.values import Floats
 from fishery.study import Study
 
 LENGTH_TOLERANCE = 0.05
-MATURITY_TOLERANCE = 0.05
+MATURITY, MATURITY_TOLERANCE = "females mature", 0.05
 VARIATION_TOLERANCE = 0.5
 SHARE_TOLERANCE = 0.01
 MATURITY_LENGTH_TOLERANCE = 0.03
+
+
+def class_names(study: Study) -> list[str]:
+    return [f"{'stage' if study.population.stages else 'age'} {name}" for name in study.population.classes]
 
 
 def class_targets(
@@ -28,11 +32,11 @@ def class_targets(
     population = study.population
     onward = population.moves() * (population.expand(population.survival.mean) > 0) + np.eye(wanted.size)
     reached = np.linalg.matrix_power(onward > 0, wanted.size)[:, population.first_counted]
-    tolerances, word = np.broadcast_to(tolerance, wanted.shape), "stage" if population.stages else "age"
+    tolerances, names = np.broadcast_to(tolerance, wanted.shape), class_names(study)
     return [
         Target(
             group,
-            f"{word} {population.classes[index]}",
+            names[index],
             float(wanted[index]),
             float(fitted[index]),
             float(tolerances[index]),
@@ -71,7 +75,7 @@ def life_history_targets(study: Study, mechanisms: tuple[str, ...]) -> list[Targ
     else:
         mature = panel.mean_by_class(panel.column("mature"), classes, panel.alive * panel.column("female"))
         targets += class_targets(
-            study, "females mature", population.expand(population.maturity.mean), mature, MATURITY_TOLERANCE
+            study, MATURITY, population.expand(population.maturity.mean), mature, MATURITY_TOLERANCE
         )
     if seen := study.patterns.female_maturity_length:
         half = study.individuals.maturity.female_length or 0.0

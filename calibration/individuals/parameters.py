@@ -1,9 +1,12 @@
 """Which values calibration may change, within what bounds, and from what first guess."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from calibration.individuals.fitting import Parameter, rounded
 from fishery.keys import dotted
+from fishery.mechanisms import MECHANISMS
 from fishery.schema.values import LONGEST_FISH
 from fishery.study import Study
 
@@ -52,8 +55,6 @@ def shape_parameters(study: Study, name: str) -> list[Parameter]:
     gear, population, found = study.gears[name], study.population, []
     if gear.meshes:
         found.append(Parameter(dotted(("gears", name, "spread")), 0.05, 1.5, 0.25))
-    if gear.on_sites and gear.immature_share:
-        found.append(Parameter(dotted(("gears", name, "immature_share")), 0.001, 1, 0.02))
     if len(gear.meshes) > 3:
         found.append(Parameter(dotted(("gears", name, "tilt")), -6, 6, 0))
     if len(gear.meshes) > 5:
@@ -81,7 +82,11 @@ def catchability_parameter(study: Study, name: str, on_sites: bool) -> Parameter
     return Parameter(dotted(("gears", name, "site_catchability")), guess / 50, guess * 50, guess)
 
 
-def season_parameters() -> list[Parameter]:
+def season_parameters(study: Study) -> list[Parameter]:
+    seen = study.patterns
+    surveyed = seen.males_per_female_on or (seen.males_per_female and seen.survey_nights)
+    if not (study.season and (surveyed or seen.on_sites or seen.males_earlier is not None)):
+        return []
     return [
         Parameter("season.female_arrival", -30, 60, 8),
         Parameter("season.male_arrival", -30, 60, 4),
@@ -97,30 +102,57 @@ def site_parameters(study: Study) -> list[Parameter]:
     ]
 
 
+def life_parameters(study: Study, mechanisms: Collection[str]) -> list[Parameter]:
+    return [
+        *(growth_parameters(study) if "growth" in mechanisms else ()),
+        *(maturity_parameters(study) if "length-maturity" in mechanisms else ()),
+    ]
+
+
+def gear_parameters(study: Study, mechanisms: Collection[str], name: str) -> list[Parameter]:
+    """Empty for a gear that these mechanisms leave as it is in the matrix."""
+    gear = study.gears[name]
+    by_length = gear.selects_by_length and "length-capture" in mechanisms
+    in_season = gear.on_sites and "spawning-season" in mechanisms
+    if not (by_length or in_season):
+        return []
+    found = shape_parameters(study, name) if by_length else []
+    if gear.on_sites and gear.immature_share:
+        found.append(Parameter(dotted(("gears", name, "immature_share")), 0.001, 1, 0.02))
+    return [*found, catchability_parameter(study, name, in_season)]
+
+
+def searched(study: Study, mechanisms: Collection[str]) -> list[Parameter]:
+    """Every parameter that a calibration for these mechanisms would search for, if it were free."""
+    found = life_parameters(study, mechanisms)
+    if "spawning-season" in mechanisms:
+        found += season_parameters(study) + site_parameters(study)
+    return found + [each for name in study.gears for each in gear_parameters(study, mechanisms, name)]
+
+
 def free_keys(study: Study) -> set[str]:
     """The keys that calibration may set: those that the file leaves out, and its own earlier fits.
 
-    A fitted value that has since been edited is the user's.
+    A fitted value that has since been edited is the user's, and so is one that names its source.
     """
-    searched = [
-        *growth_parameters(study),
-        *maturity_parameters(study),
-        *season_parameters(),
-        *site_parameters(study),
-    ]
-    for name in study.gears:
-        searched += shape_parameters(study, name)
-        searched += [catchability_parameter(study, name, on_sites) for on_sites in (False, True)]
+    known = searched(study, MECHANISMS) + searched(study, ["length-capture"])
     given, record = {value.key: value for value in study.values()}, study.calibration
-    free = set()
-    for key in [*SOLVED, *(parameter.key for parameter in searched)]:
-        if key not in given:
-            # One site's quality must stay put, as only their ratios matter.
-            if not key.startswith("sites.") or key != site_parameters(study)[0].key:
-                free.add(key)
-        elif given[key].label == "fitted" and (record is None or record.fitted.get(key) == given[key].value):
-            free.add(key)
-    return free
+
+    def is_free(key: str) -> bool:
+        if (value := given.get(key)) is None:
+            return True
+        unchanged = record is None or record.fitted.get(key) == value.value
+        return value.label == "fitted" and not value.source and unchanged
+
+    free = set(filter(is_free, [*SOLVED, *(parameter.key for parameter in known)]))
+    qualities = [parameter.key for parameter in site_parameters(study)]
+    # Only the ratios of the sites' qualities matter, so one must stay put.
+    return free - set(qualities[:1] if free.issuperset(qualities) else ())
+
+
+def refitted_keys(study: Study, mechanisms: Collection[str]) -> set[str]:
+    """The free keys that a calibration for these mechanisms sets or removes."""
+    return free_keys(study) & {*SOLVED, *(parameter.key for parameter in searched(study, mechanisms))}
 
 
 def guesses(parameters: list[Parameter]) -> dict[str, float]:

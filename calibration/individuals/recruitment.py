@@ -5,71 +5,21 @@ rare, Ricker's β is ln ρ / S, Beverton-Holt's is (ρ - 1) / S, and cannibals o
 α is never changed.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.optimize import brentq
 
 from aggregate.equilibrium import equilibrium, per_recruit
-from calibration.individuals.fitting import Estimate, Fit, Target, rounded
+from calibration.individuals.fitting import Estimate, Fit, Target, positive_root, rounded
 from calibration.individuals.life_history import structure_targets
-from calibration.individuals.panel import follow, mean_setting
+from calibration.individuals.panel import mean_setting
+from calibration.individuals.rarity import rare_survival
+from calibration.individuals.steady import DENSITY_RESPONSES, Steady, steady_state
 from fishery import rates
-from fishery.plans import action_of
-from fishery.schema.values import Floats
 from fishery.study import Study
 from ibm.processes.breed import EMERGENT
-from ibm.processes.cannibalise import Cannibalise
-from ibm.processes.crowd import area_shares, egg_survival, mature_males, nest_survival
-from ibm.processes.spawn import Spawn
-from ibm.simulation import Simulation, year_zero
+from ibm.processes.crowd import area_shares, egg_survival, nest_survival
 from ibm.tally import ALL, FEMALES, MATURE_FEMALES, NUMBER, WEIGHT
 
-FISH = 60_000
-SETTLING_YEARS, MEASURED_YEARS = 25, 50
-ABUNDANCE_TOLERANCE = 0.03
-DENSITY_RESPONSES = ("density-growth", "density-maturity")
-NEUTRAL_WHEN_UNFISHED = (*DENSITY_RESPONSES, *EMERGENT, "founders", "prey-feedback")
-
-
-@dataclass(frozen=True)
-class Steady:
-    """Yearly means of a lake with a fixed supply, in the study's own numbers."""
-
-    tally: Floats
-    spawn: Floats
-    stock: float
-    cannibals: float
-    males: Floats
-
-
-def steady_state(study: Study, mechanisms: tuple[str, ...], supply: float) -> Steady:
-    population, mechanisms = study.population, tuple(set(mechanisms) - set(NEUTRAL_WHEN_UNFISHED))
-    counts = per_recruit(study, rates.means(study))[0][0] * supply
-    scale = FISH / max(counts[population.first_counted :].sum() * population.fish_per_count, 1e-300)
-    setting = mean_setting(study, mechanisms)
-    # Set directly, as the study's own limits on scale are for users' lakes.
-    setting.scale = scale
-    start = year_zero(setting, counts * scale)
-    simulation = Simulation(setting, start.fish, start.young)
-    lake, schedule, background = simulation.lake, simulation.schedule, action_of(study, [])
-    cannibalism, spawned = Cannibalise(setting), schedule.position("spawn") + 1
-    years = []
-    for _ in range(SETTLING_YEARS + MEASURED_YEARS):
-        lake.begin_year(background)
-        tally = lake.census_tally = lake.tally()
-        for position, process in enumerate(schedule):
-            if position == spawned:
-                offered = lake.spawn, cannibalism.cannibals(lake), mature_males(lake)
-            process(lake)
-            if process.name == "breed":
-                lake.young[0] = supply * scale
-        years.append((tally, offered[0], lake.flows["stock"], *offered[1:]))
-        lake.year += 1
-    return Steady(
-        *(np.mean(measure, axis=0) / scale for measure in zip(*years[SETTLING_YEARS:], strict=True))
-    )
+ABUNDANCE, ABUNDANCE_TOLERANCE = "unfished abundance", 0.03
 
 
 def fit_recruitment(study: Study, mechanisms: tuple[str, ...], free: set[str]) -> Fit:
@@ -113,7 +63,7 @@ def fit_recruitment(study: Study, mechanisms: tuple[str, ...], free: set[str]) -
     abundance = float(steady.tally[NUMBER, counted].sum())
     if recruitment.density_dependent:
         if responds:
-            solved("individuals.young_survival", _rare_survival(study, mechanisms))
+            solved("individuals.young_survival", rare_survival(study, mechanisms))
         young_left = float(per_recruit(study, means)[2][0])
         replacement = float(
             means.alpha[0] * study.individuals.young_survival * young_left * steady.stock / supply
@@ -127,9 +77,7 @@ def fit_recruitment(study: Study, mechanisms: tuple[str, ...], free: set[str]) -
                 "can give individuals the matrix's abundance."
             )
         abundance *= _settled_size(study, mechanisms, steady, replacement)
-    fit.targets.append(
-        Target("unfished abundance", "all classes", wanted, abundance, ABUNDANCE_TOLERANCE * wanted)
-    )
+    fit.targets.append(Target(ABUNDANCE, "all classes", wanted, abundance, ABUNDANCE_TOLERANCE * wanted))
     if not population.stages or "length-maturity" not in mechanisms:
         fit.targets += structure_targets(study, steady.tally[NUMBER, counted])
     return fit
@@ -141,14 +89,6 @@ def _crowding_survival(study: Study, steady: Steady, capacity: float) -> float:
         return nest_survival(steady.males, setting.kilograms, capacity, rule.interference)[0]
     reared = egg_survival(steady.spawn, capacity * area_shares(setting), rule.interference)
     return float(reared.dot(steady.spawn) / max(steady.spawn.sum(), 1e-300))
-
-
-def _root(function: Callable[[float], float]) -> float:
-    """The positive root of a monotone function, searched over many orders of magnitude; 0 if it has none."""
-    low, high = -20.0, 27.0
-    if function(np.exp(low)) * function(np.exp(high)) >= 0:
-        return 0.0
-    return float(np.exp(brentq(lambda power: function(np.exp(power)), low, high)))
 
 
 def _density_dependence(
@@ -163,7 +103,7 @@ def _density_dependence(
     if "cannibalism" in emergent and steady.cannibals:
         values["individuals.cannibalism.attack"] = -np.log(left) / steady.cannibals
     if "site-crowding" in emergent:
-        values["individuals.crowding.capacity"] = _root(
+        values["individuals.crowding.capacity"] = positive_root(
             lambda capacity: _crowding_survival(study, steady, capacity) - left
         )
     return values
@@ -185,38 +125,4 @@ def _settled_size(study: Study, mechanisms: tuple[str, ...], steady: Steady, rep
             left = np.exp(-load) if study.recruitment.curve == "ricker" else 1 / (1 + load)
         return float(replacement * left - 1)
 
-    return _root(surplus)
-
-
-def _stock_by_age(study: Study, mechanisms: tuple[str, ...], thinning: float) -> Floats:
-    """The stock that one recruit makes at each year since it recruited."""
-    setting, panel = mean_setting(study, mechanisms), follow(study, mechanisms, thinning)
-    spawn, mature = Spawn(setting), panel.column("mature")
-    kilograms = np.interp(panel.column("length"), setting.lengths, setting.kilograms) * np.where(
-        mature, setting.mature_factor, 1
-    )
-    each, per_kg = spawn.stock_factors[:, panel.stage]
-    stock = (each + per_kg * kilograms) * panel.column("female") * (mature if spawn.only_mature else 1)
-    by_age = np.bincount(panel.fish.each("age") - setting.recruit_age, panel.alive * stock)
-    return by_age * float(study.population.fish_per_count)
-
-
-def rare_growth_rate(study: Study, mechanisms: tuple[str, ...], thinning: float) -> float:
-    """λ of a lake too empty for density dependence, from the Euler-Lotka equation."""
-    means, stock, delay = (
-        rates.means(study),
-        _stock_by_age(study, mechanisms, thinning),
-        study.population.first_counted,
-    )
-    young = means.alpha[0] * study.individuals.young_survival * means.survival[0, :delay].prod() * stock
-    lags = np.arange(stock.size) + delay + 1
-    return _root(lambda rate: float(young.dot(np.exp(np.minimum(-lags * np.log(rate), 600))) - 1))
-
-
-def _rare_survival(study: Study, mechanisms: tuple[str, ...]) -> float:
-    """What must multiply recruitment for an empty lake's faster fish to leave its growth rate unchanged."""
-    usual, thinned = (_stock_by_age(study, mechanisms, thinning) for thinning in (0.0, 1.0))
-    discount = max(rare_growth_rate(study, mechanisms, 0.0), 0.1) ** -np.arange(
-        usual.size + thinned.size, dtype=float
-    )
-    return float(usual.dot(discount[: usual.size]) / max(thinned.dot(discount[: thinned.size]), 1e-300))
+    return positive_root(surplus)

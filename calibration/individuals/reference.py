@@ -6,48 +6,73 @@ calibrate its effect away, so it is undone first.
 
 import hashlib
 import json
-from contextlib import suppress
 from typing import Any
 
 from fishery.errors import InputError
 from fishery.keys import dotted, split
 from fishery.study import Study
 
-METHOD = 1
+METHOD = 2
+SEED = 0
 TREATMENTS = (
-    *("effort", "catchability_exponent", "trigger", "min_length", "max_length", "slot", "release_mortality"),
-    *("saturation", "tags", "bycatch", "sites", "cost", "cost_per_fish", "cost_per_net_night", "description"),
+    *("effort", "catchability_exponent", "trigger", "min_length", "max_length", "slot"),
+    *("saturation", "tags", "sites"),
 )
+ACCOUNTS = ("bycatch", "release_mortality", "cost", "cost_per_fish", "cost_per_net_night", "description")
 SECTIONS = {"population", "recruitment", "start", "gears", "individuals", "sites", "season", "patterns"}
 
 
-def reference_tactics(study: Study) -> dict[str, Any]:
-    """The meshes, nights and known sites of the last calibration; those of the study where it had none."""
+def present_tactics(study: Study) -> dict[str, Any]:
+    """The study's meshes, nights and known sites."""
     tactics: dict[str, Any] = {
         dotted(("sites", name, "known")): site.known for name, site in study.sites.items()
     }
     for name, gear in study.gears.items():
         current = gear.model_dump(include={"meshes", "sets"}, exclude_defaults=True)
         tactics |= {dotted(("gears", name, key)): value for key, value in current.items()}
+    return tactics
+
+
+def reference_tactics(study: Study) -> dict[str, Any]:
+    """Those of the last calibration; the present ones where it had none."""
     recorded = study.calibration.tactics if study.calibration else {}
-    return {key: recorded.get(key, value) for key, value in tactics.items()}
+    return {key: recorded.get(key, value) for key, value in present_tactics(study).items()}
+
+
+def treatments(study: Study) -> list[str]:
+    """The keys in which the study's tactics depart from those that its exploitation rates describe."""
+    reference = reference_tactics(study)
+    found = [key for key, value in present_tactics(study).items() if value != reference[key]]
+    for name, gear in study.gears.items():
+        changed = gear.model_dump(include=set(TREATMENTS), exclude_defaults=True)
+        found += [dotted(("gears", name, key)) for key in changed]
+    return found
+
+
+def untreated(study: Study) -> Study:
+    """The study with its reference tactics in place of the present ones."""
+    if not treatments(study):
+        return study
+    # A table that is set is merged with the old one, so the present sets are removed first.
+    removed: dict[str, Any] = {}
+    for name, gear in study.gears.items():
+        removed |= {dotted(("gears", name, key)): None for key in TREATMENTS}
+        removed |= {dotted(("gears", name, "sets", each)): None for each in gear.sets}
+    try:
+        return study.set(removed | reference_tactics(study))
+    except InputError as error:
+        raise InputError(
+            f"the reference tactics in calibration.tactics no longer suit the study ({error}). To make the "
+            "present meshes and nights the reference, run fishdown calibrate with --new-reference"
+        ) from None
 
 
 def reference_study(study: Study) -> Study:
-    plain: dict[str, Any] = {dotted(("gears", name, key)): None for name in study.gears for key in TREATMENTS}
-    plain |= {"plans": None, "tactics": None, "calibration": None}
-    plain |= {"run.seed": 0, "run.scale": 1.0, "run.fixed_rates": True, "run.years": 1}
-    tactics, untreated = reference_tactics(study), study.set(plain)
-    # A table that is set is merged with the old one, so the present sets are removed first.
-    added = {
-        dotted(("gears", name, "sets", set_name)): None
-        for name, gear in study.gears.items()
-        for set_name in gear.sets
-    }
-    with suppress(InputError):
-        return untreated.set(added | tactics)
-    # The recorded nights name a site that the study no longer has.
-    return untreated
+    """`untreated`, and without all else that has no bearing on a fit."""
+    plain: dict[str, Any] = {dotted(("gears", name, key)): None for name in study.gears for key in ACCOUNTS}
+    plain |= dict.fromkeys(("plans", "tactics", "calibration", "actions", "goal"))
+    plain |= {"run.seed": SEED, "run.scale": 1.0, "run.fixed_rates": True, "run.years": 1}
+    return untreated(study).set(plain)
 
 
 def digest(study: Study, sections: set[str], without: set[str], *more: object) -> str:
@@ -68,7 +93,7 @@ def _pruned(content: dict[str, Any]) -> dict[str, Any]:
     return {name: item for name, item in pruned.items() if item != {}}
 
 
-def fingerprint(reference: Study, mechanisms: tuple[str, ...], free: set[str]) -> str:
+def fingerprint(reference: Study, mechanisms: tuple[str, ...], refitted: set[str]) -> str:
     """Changes whenever a calibration would."""
     prey = {"prey"} if "prey-feedback" in mechanisms else set()
-    return digest(reference, SECTIONS | prey, free, [name for name in mechanisms if name != "founders"])
+    return digest(reference, SECTIONS | prey, refitted, [name for name in mechanisms if name != "founders"])

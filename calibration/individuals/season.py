@@ -4,10 +4,12 @@ import numpy as np
 
 from calibration.individuals.fitting import Target
 from calibration.individuals.panel import mean_setting
+from fishery.keys import dotted
 from fishery.schema.values import NIGHTS, Floats, night_of
 from fishery.study import Study
 from ibm.season.visits import destinations, timetable
 
+SEX_RATIO, EGG_DENSITY = "males per female", "eggs per m2, scaled to the observed total"
 POOLED_TOLERANCE = 0.08
 NIGHTLY_TOLERANCE = 0.25
 DATE_TOLERANCE = 4.0
@@ -28,12 +30,21 @@ def nightly_presence(study: Study, adults: Floats) -> Floats:
 
 
 def timing_targets(study: Study, adults: Floats) -> list[Target]:
-    patterns, (males, females) = study.patterns, nightly_presence(study, adults)
+    found = presence_targets(study, *nightly_presence(study, adults))
+    if study.patterns.males_earlier is not None and study.season:
+        lead, wanted = study.season.female_arrival - study.season.male_arrival, study.patterns.males_earlier
+        found.append(Target("nights", "males arrive before females", wanted, lead, LEAD_TOLERANCE))
+    return found
+
+
+def presence_targets(study: Study, males: Floats, females: Floats) -> list[Target]:
+    """From the fish on the sites on each night of the year."""
+    patterns = study.patterns
 
     def ratio(name: str, dates: list[str], wanted: float, tolerance: float) -> Target:
         nights = [night_of(date) for date in dates]
-        fitted = males[nights].sum() / max(females[nights].sum(), 1e-3 * adults.sum(), 1e-300)
-        return Target("males per female", name, wanted, float(fitted), tolerance * wanted)
+        fitted = males[nights].sum() / max(females[nights].sum(), 1e-3 * (males + females).max(), 1e-300)
+        return Target(SEX_RATIO, name, wanted, float(fitted), tolerance * wanted)
 
     targets = [
         ratio(f"on {date}", [date], wanted, NIGHTLY_TOLERANCE)
@@ -42,11 +53,6 @@ def timing_targets(study: Study, adults: Floats) -> list[Target]:
     if patterns.males_per_female and patterns.survey_nights:
         targets.append(
             ratio("over the survey", patterns.survey_nights, patterns.males_per_female, POOLED_TOLERANCE)
-        )
-    if patterns.males_earlier is not None and study.season:
-        lead = study.season.female_arrival - study.season.male_arrival
-        targets.append(
-            Target("nights", "males arrive before females", patterns.males_earlier, lead, LEAD_TOLERANCE)
         )
     passed = np.cumsum(males + females) / max((males + females).sum(), 1e-300)
     for date, tail in zip(patterns.on_sites, SEASON_TAILS, strict=False):
@@ -63,15 +69,28 @@ def timing_targets(study: Study, adults: Floats) -> list[Target]:
     return targets
 
 
+def on_known_sites(study: Study) -> Study:
+    """Field data describe the fish on the sites that the crew knows."""
+    sites = study.sites
+    unknown = [name for name, site in sites.items() if not site.known]
+    if not (unknown and any(site.known and site.quality for site in sites.values())):
+        return study
+    return study.set({dotted(("sites", name, "quality")): 0.0 for name in unknown})
+
+
 def egg_density_targets(study: Study) -> list[Target]:
     assert study.season is not None
-    setting, observed = mean_setting(study, ()), study.patterns.egg_density
-    eggs = dict(zip(study.sites, setting.site_shares @ destinations(setting, study.season), strict=True))
+    setting = mean_setting(study, ())
+    return site_targets(study, setting.site_shares @ destinations(setting, study.season))
+
+
+def site_targets(study: Study, eggs_by_site: Floats) -> list[Target]:
+    observed, eggs = study.patterns.egg_density, dict(zip(study.sites, eggs_by_site, strict=True))
     density = {name: eggs[name] / study.sites[name].area for name in observed}
     unit = sum(observed.values()) / max(sum(density.values()), 1e-300)
     return [
         Target(
-            "eggs per m2, scaled to the observed total",
+            EGG_DENSITY,
             name,
             wanted,
             float(density[name] * unit),

@@ -1,0 +1,99 @@
+"""Why a target is missed. Each function fills in the reasons that it can, and leaves the rest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from calibration.individuals.exploitation import ADULTS
+from calibration.individuals.fitting import Fit, Target
+from calibration.individuals.life_history import class_names
+from calibration.individuals.panel import Panel
+from fishery.study import Study
+
+MOST_TARGETS_TO_DROP = 8
+
+
+def explained(fit: Fit, reason: Callable[[Target], str]) -> Fit:
+    targets = [
+        target if target.met or target.reason else replace(target, reason=reason(target))
+        for target in fit.targets
+    ]
+    return replace(fit, targets=targets)
+
+
+def separation(panel: Panel, first: int, second: int) -> float:
+    """The most that a cut at any length can differ between two classes, in the share that it takes."""
+    order = np.argsort(panel.column("length"), kind="stable")
+    weights = [(panel.counted * (panel.stage == stage))[order] for stage in (first, second)]
+    below = [np.cumsum(each) / max(each.sum(), 1e-300) for each in weights]
+    # A cut cannot pass between fish of the same length.
+    cuts = np.diff(panel.column("length")[order], append=np.inf) > 0
+    return float(np.abs(below[0] - below[1])[cuts].max())
+
+
+def overlapping_lengths(fit: Fit, study: Study, group: str, panel: Panel) -> Fit:
+    """A share that jumps from one class to the next cannot follow from lengths that the two have in common.
+
+    If a rule of length gives no fish more than h, and the classes' lengths overlap by o, their means differ
+    by at most h (1 - o).
+    """
+    names = class_names(study)
+    wanted = {target.name: target.wanted for target in fit.targets if target.group == group}
+    wanted = {name: wanted[name] for name in names if name in wanted}
+
+    def reason(target: Target) -> str:
+        if target.group != group or target.name not in wanted:
+            return ""
+        place, highest = names.index(target.name), max(wanted.values())
+        for first in range(max(place - 1, 0), min(place + 1, len(names) - 1)):
+            younger, older = names[first : first + 2]
+            if younger not in wanted or older not in wanted:
+                continue
+            apart = separation(panel, first, first + 1)
+            if abs(wanted[older] - wanted[younger]) > highest * apart + target.tolerance:
+                return (
+                    f"The matrix jumps from {wanted[younger]:.2g} at {younger} to {wanted[older]:.2g} at "
+                    f"{older}, but their lengths overlap by {1 - apart:.0%}, so a rule of length that peaks "
+                    f"at {highest:.2g} can step by only {highest * apart:.2f}."
+                )
+        return ""
+
+    return explained(fit, reason)
+
+
+def out_of_reach(fit: Fit, utmost: list[Target]) -> Fit:
+    """`utmost` holds the same targets under nets that take every fish that meets them."""
+    adults = next((target for target in utmost if target.name == ADULTS), None)
+    if adults is None or adults.miss >= -1:
+        return fit
+    told = (
+        f"The season's targets conflict: with the fish timed as observed, only {adults.fitted:.0%} of mature "
+        f"females are on a netted site on a netted night, so no catchability takes {adults.wanted:.0%}."
+    )
+    return explained(fit, lambda _: told)
+
+
+def conflicts(fit: Fit, without: Callable[[int], Fit]) -> Fit:
+    """Name each target that, once dropped, lets all the others be met. `without` refits with one left out."""
+    if all(target.met or target.reason for target in fit.targets):
+        return fit
+    if not fit.estimates or not 1 < len(fit.targets) <= MOST_TARGETS_TO_DROP:
+        return fit
+    culprits = [
+        f"{target.group}, {target.name}"
+        for place, target in enumerate(fit.targets)
+        if all(other.met for other in without(place).targets)
+    ]
+    told = f"The targets conflict: all the others can be met without {' or without '.join(culprits)}."
+    return explained(fit, lambda _: told if culprits else "")
+
+
+def limits(fit: Fit, kept: Sequence[str]) -> Fit:
+    """The last resort: the values that the search could not move."""
+    bounded = [estimate.key for estimate in fit.estimates if estimate.at_bound]
+    told = "No values of the free parameters meet it together with the other targets."
+    told = told if fit.estimates else "No free parameter bears on it."
+    told += f" At a bound: {', '.join(bounded)}." if bounded else ""
+    told += f" Given by the study, and so not fitted: {', '.join(kept)}." if kept else ""
+    return explained(fit, lambda _: told)

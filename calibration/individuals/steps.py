@@ -1,0 +1,167 @@
+"""The steps of a calibration: life history, the season, each gear, recruitment and prey, in that order.
+
+Each search sees only the part of the study that bears on it, and is cached under a digest of that part.
+A changed exploitation rate therefore refits one gear, and a changed α only what rests on the age structure.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, partial
+
+import numpy as np
+
+from aggregate.bioenergetics import class_rations
+from aggregate.prey import PreyPopulation
+from aggregate.projection import starting_counts
+from calibration.individuals import parameters, reasons, season
+from calibration.individuals.cache import remembered
+from calibration.individuals.exploitation import (
+    exploitation_group,
+    exploitation_targets,
+    in_year_zero,
+)
+from calibration.individuals.fitting import Estimate, Fit, Parameter, Target, least_squares, rounded
+from calibration.individuals.life_history import MATURITY, life_history_targets
+from calibration.individuals.panel import Panel, follow
+from calibration.individuals.recruitment import fit_recruitment
+from calibration.individuals.reference import digest
+from fishery import rates
+from fishery.keys import dotted
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+LIFE_HISTORY = ("growth", "length-maturity")
+OF_A_FISH = {"population", "individuals", "patterns", "gears"}
+OF_THE_SITES = {"sites", "season", "patterns"}
+GREATEST_CATCHABILITY = 1e4
+
+Measure = Callable[[Study], list[Target]]
+
+
+class Steps:
+    """Fits one group of parameters at a time, each on top of those before it."""
+
+    def __init__(
+        self, study: Study, mechanisms: tuple[str, ...], free: set[str], start: Mapping[str, float] | None
+    ) -> None:
+        self.mechanisms, self.free, self.start, self.with_prey = mechanisms, free, start, study
+        # Starting from guesses, not from the last fit, makes the result depend on the study alone.
+        guesses = parameters.guesses(
+            [each for each in parameters.searched(study, mechanisms) if each.key in free]
+        )
+        self.study = study.set({"prey": None} | dict.fromkeys(free.intersection(parameters.SOLVED)) | guesses)
+        self.counts: Floats = starting_counts(study, rates.means(study))[0]
+        self.background = [name for name, gear in study.gears.items() if gear.background]
+        counted = self.counts * (np.arange(self.counts.size) >= study.population.first_counted)
+        shares = counted / counted.sum() if counted.any() else np.ones(counted.size)
+        self.shares = np.array([rounded(share) for share in shares])
+
+    def run(self) -> Fit:
+        # A background gear that selects by length alters length at age, so those two are fitted twice.
+        twice = any(parameters.gear_parameters(self.study, self.mechanisms, name) for name in self.background)
+        for _ in range(1 + twice):
+            fit = self.life_history()
+            panel = cache(partial(follow, self.study, self.mechanisms))
+            if "spawning-season" in self.mechanisms:
+                fit += self.timing(panel) + self.sites()
+            for name in self.study.gears:
+                fit += self.exploitation(name, panel)
+        kept = [key for key in parameters.SOLVED if key not in self.free and key.startswith("individuals.")]
+        recruitment = reasons.limits(fit_recruitment(self.study, self.mechanisms, self.free), kept)
+        return fit + recruitment + self.prey()
+
+    def search(
+        self,
+        study: Study,
+        group: list[Parameter],
+        measure: Measure,
+        depends_on: tuple[set[str], object],
+        explain: Callable[[Fit], Fit] = lambda fit: fit,
+    ) -> Fit:
+        """`depends_on` holds the sections of `study` that `measure` reads, and whatever else it does."""
+        if not group:
+            return Fit()
+        chosen = [each for each in group if each.key in self.free]
+
+        def without(dropped: int) -> Fit:
+            return least_squares(
+                study, chosen, lambda trial: [each for at, each in enumerate(measure(trial)) if at != dropped]
+            )
+
+        def compute() -> Fit:
+            fit = reasons.conflicts(explain(least_squares(study, chosen, measure, self.start)), without)
+            return reasons.limits(fit, [each.key for each in group if each not in chosen])
+
+        name = digest(study, depends_on[0], set(), depends_on[1], [each.key for each in group + chosen])
+        fit = compute() if self.start is not None else remembered(name, compute)
+        self.study = self.study.set(fit.values)
+        return fit
+
+    def with_gears(self, names: Collection[str]) -> Study:
+        """The study without its other gears, which would slow every trial and spoil the cache."""
+        others = [name for name in self.study.gears if name not in names and name not in self.background]
+        return self.study.set({dotted(("gears", name)): None for name in others})
+
+    def life_history(self) -> Fit:
+        relevant = (*LIFE_HISTORY, "length-capture") if self.background else LIFE_HISTORY
+        used, study = tuple(name for name in self.mechanisms if name in relevant), self.with_gears([])
+
+        def explain(fit: Fit) -> Fit:
+            return reasons.overlapping_lengths(fit, study, MATURITY, follow(study.set(fit.values), used))
+
+        group, measure = (
+            parameters.life_parameters(study, used),
+            partial(life_history_targets, mechanisms=used),
+        )
+        return self.search(study, group, measure, (OF_A_FISH, used), explain)
+
+    def timing(self, panel: Callable[[], Panel]) -> Fit:
+        if not (group := parameters.season_parameters(self.study)):
+            return Fit()
+        mature = in_year_zero(panel(), self.shares) * panel().column("mature")
+        adults = np.bincount(panel().column("female"), mature, 2)
+        adults = np.round(adults / max(adults.sum(), 1e-300), 4)
+        measure = partial(season.timing_targets, adults=adults)
+        return self.search(self.with_gears([]), group, measure, ({"season", "patterns"}, adults.tolist()))
+
+    def sites(self) -> Fit:
+        study = season.on_known_sites(self.with_gears([]))
+        return self.search(
+            study, parameters.site_parameters(study), season.egg_density_targets, (OF_THE_SITES, "")
+        )
+
+    def exploitation(self, name: str, panel: Callable[[], Panel]) -> Fit:
+        if not (group := parameters.gear_parameters(self.study, self.mechanisms, name)):
+            return Fit()
+        study, on_sites = season.on_known_sites(self.with_gears([name])), self.study.gears[name].on_sites
+
+        def measure(trial: Study) -> list[Target]:
+            return exploitation_targets(trial, self.mechanisms, name, panel(), self.shares)
+
+        def explain(fit: Fit) -> Fit:
+            if on_sites and "spawning-season" in self.mechanisms:
+                utmost = study.set(fit.values | {group[-1].key: GREATEST_CATCHABILITY})
+                fit = reasons.out_of_reach(fit, measure(utmost))
+            if not (study.gears[name].selects_by_length and "length-capture" in self.mechanisms):
+                return fit
+            return reasons.overlapping_lengths(fit, study, exploitation_group(name), panel())
+
+        used = [
+            each for each in self.mechanisms if each in (*LIFE_HISTORY, "length-capture", "spawning-season")
+        ]
+        # The panel was followed before any background gear was refitted.
+        fish = float(panel().alive.sum()) if self.background else None
+        sections = OF_A_FISH | OF_THE_SITES if on_sites else OF_A_FISH
+        more = [used, fish, self.shares.tolist() if on_sites else None]
+        return self.search(study, group, measure, (sections, more), explain)
+
+    def prey(self) -> Fit:
+        study, key = self.with_prey, "prey.feedback.reference"
+        prey = study.prey
+        if not (prey and prey.stock and "prey-feedback" in self.mechanisms and key in self.free):
+            return Fit()
+        ages, rations = len(prey.stock.length), class_rations(study)
+        stocked = PreyPopulation(prey.stock.model_copy(update={"assured_years": ages + 1}), prey.weight)
+        demand = np.bincount(rations.prey_age, rations.prey_number * self.counts, ages)
+        for _ in range(ages):
+            stocked.step(demand.astype(float) * study.population.fish_per_count)
+        return Fit([Estimate(key, rounded(max(stocked.present().sum(), 1.0)))])
