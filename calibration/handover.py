@@ -20,6 +20,7 @@ from fishery.plans import Plan
 from fishery.schema.values import Floats
 from fishery.study import Study
 from ibm.compiling import CACHE
+from ibm.extensions import extended
 from ibm.fish import check_room
 from ibm.setting import Setting
 from ibm.simulation import Simulation, year_zero
@@ -72,8 +73,8 @@ class IndividualRuns:
         lake = simulation.lake
         census, logbook = fish_table(lake), Logbook(lake)
         lake.watchers.append(logbook)
-        for year in range(years):
-            simulation.step(self.plans[plan_name].gears_in(year))
+        for _ in range(years):
+            simulation.step(simulation.choose(self.plans[plan_name]))
             logbook.close_year(lake)
         return Observations(census, logbook.catch, logbook.season)
 
@@ -98,7 +99,7 @@ class IndividualRuns:
             del start
             prey = study.prey
             stock = PreyPopulation(prey.stock, prey.weight, study.run.scale) if prey and prey.stock else None
-            yield Simulation(setting, fish, young, prey=stock)
+            yield extended(Simulation(setting, fish, young, prey=stock))
             del fish
 
 
@@ -110,18 +111,26 @@ def peak_fish(study: Study) -> tuple[float, int]:
 
 
 def check_size(study: Study) -> None:
-    """Refuse at once a study that the matrix says would outgrow memory."""
+    """Refuse at once a study that the matrix says would outgrow memory, or that lacks its extensions."""
+    for name, extension in study.extensions.items():
+        if extension.fingerprint:
+            study.function(name)
     most, year = peak_fish(study)
     check_room(most, f"by year {year}")
+
+
+def small_lake(study: Study, years: int) -> Study:
+    """The study, scaled down to a few thousand fish."""
+    scale = np.clip(
+        study.run.scale * FISH_TO_COMPILE_WITH / max(peak_fish(study)[0], 1), 1e-4, study.run.scale
+    )
+    return study.set({"run.scale": scale, "run.years": years})
 
 
 def compile_engine(study: Study) -> None:
     """Fill the disk cache of compiled loops, one process at a time, by running a small lake briefly."""
     check_size(study)
-    scale = np.clip(
-        study.run.scale * FISH_TO_COMPILE_WITH / max(peak_fish(study)[0], 1), 1e-4, study.run.scale
-    )
-    small = study.set({"run.scale": scale, "run.years": 2})
+    small = small_lake(study, years=2)
     every_gear = Plan("every gear", (plans.action_of(small, small.gears),), small)
     with ExitStack() as held:
         with suppress(OSError):

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishdown.extending import extend as extend
     from fishdown.fitting import fit as fit
     from fishdown.lake import Lake as Lake
     from fishdown.result import Result as Result
@@ -19,6 +20,7 @@ _HOMES = {
     "Lake": "fishdown.lake",
     "Result": "fishdown.result",
     "Study": "fishery.study",
+    "extend": "fishdown.extending",
     "fit": "fishdown.fitting",
     "load": "fishery.loading",
     "open_results": "fishdown.result",

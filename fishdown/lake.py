@@ -19,6 +19,7 @@ from fishery.errors import InputError
 from fishery.loading import load
 from fishery.schema.management import MOST_REPLICATES
 from fishery.study import Study
+from ibm.extensions import plan_for_a_year
 from ibm.logbook import Logbook, fish_table
 from ibm.schedule import Schedule
 
@@ -75,7 +76,7 @@ class Lake(mesa.Model):
         """Pass a year. `action` is a symbol, a gear, `gear+gear` or a list of gears; else the plan's."""
         gears = self._chosen if action is None else self._gears(action)
         state = self._state
-        gears = self.plan.gears_in(state.year) if gears is None else gears
+        gears = self._simulation.choose(self.plan) if gears is None else gears
         self._logbook = Logbook(state)
         state.watchers[:] = [self._logbook, self._tracker]
         self._simulation.step(gears, after=self._tracker.follow)
@@ -148,15 +149,7 @@ class Lake(mesa.Model):
             self._chosen = None
 
     def _gears(self, action: str | int | Iterable[str]) -> plans.Action:
-        study = self.plan.study
-        text = "+".join(map(str, action)) if isinstance(action, list | tuple | set) else str(action)
-        chosen = plans.parse(study, text or plans.UNFISHED)
-        if chosen.study is not study and chosen.study.model_dump() != study.model_dump():
-            raise InputError(
-                f"'{text}' changes the gears or sites themselves, so it cannot be one year's action: "
-                f"start a lake with plan='{text}'"
-            )
-        return chosen.gears_in(self.year)
+        return self._simulation.choose(plan_for_a_year(self.plan.study, action))
 
     def _row(self, gears: str | None) -> dict[str, Any]:
         row = self._simulation.row

@@ -1,9 +1,9 @@
 """A study: everything that both levels need to know, checked as a whole."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
@@ -11,12 +11,16 @@ from fishery import document as documents
 from fishery.document import Document, Value
 from fishery.errors import InputError, suggestion
 from fishery.keys import Key, dotted, resolve, split
+from fishery.schema.extensions import Extension
 from fishery.schema.gears import Gear
 from fishery.schema.individuals import Individuals, Patterns, Season, Site
 from fishery.schema.management import Calibration, Goal, NamedPlan, Run
 from fishery.schema.population import Population, Recruitment, Start
 from fishery.schema.prey import Prey
 from fishery.schema.values import MANY, Schedule, Section, check_share, entry
+
+if TYPE_CHECKING:
+    from fishery.freezing import Frozen
 
 RESERVED_PLANS = ("none", "all", "tactics")
 
@@ -45,9 +49,13 @@ class Study(Section):
     prey: Prey | None = entry("What the fish eat.", default=None)
     patterns: Patterns = entry("Field observations to calibrate to.", default=Patterns())
     calibration: Calibration | None = entry("The record of the last calibration.", default=None)
+    extensions: dict[str, Extension] = entry(
+        "The record of what `fishdown.extend` added in Python, by name.", default={}, max_length=50
+    )
 
     _document: Document = PrivateAttr(default_factory=dict)
     _layout: str = PrivateAttr(default="")
+    _functions: dict[str, "Frozen"] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def from_document(cls, document: Document, layout: str = "") -> Self:
@@ -64,7 +72,23 @@ class Study(Section):
         document = copy.deepcopy(self._document)
         for key, value in changes.items():
             documents.assign(type(self), document, split(key), value)
-        return self.from_document(document, self._layout)
+        return self.from_document(document, self._layout).holding(self._functions.values())
+
+    def holding(self, functions: Iterable["Frozen"]) -> Self:
+        """Keep those of these functions that the study's extensions name. Only for a study just made."""
+        named = {extension.fingerprint for extension in self.extensions.values()}
+        self._functions |= {each.fingerprint: each for each in functions if each.fingerprint in named}
+        return self
+
+    def function(self, name: str) -> "Frozen":
+        """An extension's code, which only a study that was extended in this program has."""
+        extension = self.extensions[name]
+        if extension.fingerprint not in self._functions:
+            raise InputError(
+                f"this study was run with the {extension.kind} '{name}', but a study file cannot hold code. "
+                f"Add it again with fishdown.extend, or delete [extensions.{name}] to run without it"
+            )
+        return self._functions[extension.fingerprint]
 
     def get(self, key: str) -> Any:
         """The value of a dotted key, or None where its section is absent. A rate gives its mean."""
@@ -145,6 +169,10 @@ class Study(Section):
             for name in getattr(self, table):
                 if name in RESERVED_PLANS or not name.strip():
                     raise ValueError(f"{table}: the name '{name}' is reserved")
+        for name, extension in self.extensions.items():
+            table = {"gear": "gears", "rule": "plans"}.get(extension.kind)
+            if table and name not in getattr(self, table):
+                raise ValueError(f"extensions.{name} is a {extension.kind}, so {table}.{name} is needed")
         self._check_sites("patterns.egg_density", list(self.patterns.egg_density))
         if self.sites and not any(site.quality for site in self.sites.values()):
             raise ValueError("sites: at least one needs a quality above 0")

@@ -48,6 +48,7 @@ def standard_year(setting: Setting, development: Development, feed: Feed | None)
     season = setting.has("spawning-season")
     gears = {name: gear for name, gear in setting.study.gears.items() if gear.targets == "fish"}
     gears = {name: gear for name, gear in gears.items() if not (season and gear.on_sites)}
+    gears = {name: gear for name, gear in gears.items() if name not in setting.study.extensions}
     # Under the other definitions the stock is counted at the census, before any gear.
     escapes_matter = season or setting.study.recruitment.stock == "spawned"
     early = [name for name, gear in gears.items() if escapes_matter and gear.before_spawning]

@@ -29,6 +29,13 @@ class Simulation:
         self.schedule = standard_year(setting, self.development, feed)
         self._census = Census(setting, feed)
         self.row = self._census(self.lake)
+        self.rules: dict[str, Callable[[State], Action]] = {}
+        """The plans that a user's harvest rule decides."""
+
+    def choose(self, plan: Plan) -> Action:
+        """The plan's gears for the coming year."""
+        rule = self.rules.get(plan.name)
+        return rule(self.lake) if rule else plan.gears_in(self.lake.year)
 
     def step(self, action: Action, after: Callable[[State, Process], None] | None = None) -> dict[str, float]:
         """Pass one year with these gears, and return the next census. `after` follows each process."""
@@ -44,14 +51,15 @@ class Simulation:
 
     def run(self, plan: Plan) -> dict[str, Floats]:
         """Every quantity of `fishery.results`, from year 0 to the study's last."""
-        rows = [self.row, *(self.step(plan.gears_in(year)) for year in range(plan.study.run.years))]
+        rows = [self.row, *(self.step(self.choose(plan)) for _ in range(plan.study.run.years))]
         return {name: np.array([row[name] for row in rows], float) for name in results.columns(plan.study)}
 
 
 def year_zero(setting: Setting, counts: Floats) -> State:
     """The lake that plans start from. With `founders`, `counts` are those of `start.years_before` ago."""
     years_before = setting.study.start.years_before if setting.has("founders") else 0
-    lake = populate(setting, counts, -years_before)
+    traits = tuple(name for name, each in setting.study.extensions.items() if each.kind == "trait")
+    lake = populate(setting, counts, -years_before, Fish(traits))
     if not years_before:
         return lake
     simulation, background = (

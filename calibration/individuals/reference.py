@@ -70,7 +70,8 @@ def untreated(study: Study) -> Study:
 def reference_study(study: Study) -> Study:
     """`untreated`, and without all else that has no bearing on a fit."""
     plain: dict[str, Any] = {dotted(("gears", name, key)): None for name in study.gears for key in ACCOUNTS}
-    plain |= dict.fromkeys(("plans", "tactics", "calibration", "actions", "goal"))
+    plain |= dict.fromkeys(("plans", "tactics", "calibration", "actions", "goal", "extensions"))
+    plain |= {dotted(("gears", name)): None for name in study.gears if name in study.extensions}
     plain |= {"run.seed": SEED, "run.scale": 1.0, "run.fixed_rates": True, "run.years": 1}
     return untreated(study).set(plain)
 

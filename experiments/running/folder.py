@@ -34,7 +34,17 @@ def manifest_of(study: Study, level: str) -> Manifest:
         "options": {"level": level, **study.run.model_dump()},
         "fingerprint": hashlib.sha256(values.encode()).hexdigest(),
         "repeat": f"fishdown run {STUDY} --level {level}",
+        **(_extended(study) if study.extensions else {}),
         "complete": False,
+    }
+
+
+def _extended(study: Study) -> Manifest:
+    return {
+        "extensions": ", ".join(
+            f"{name} {each.fingerprint}".strip() for name, each in study.extensions.items()
+        ),
+        "repeat": f"in Python, load {STUDY}, add its extensions again with fishdown.extend, and run it",
     }
 
 
@@ -67,6 +77,7 @@ def objection(folder: Path, manifest: Manifest | None = None) -> str | None:
         return None
     theirs, ours = (
         {"name": each.get("name"), **each["options"], "version": each.get("version")}
+        | {"extensions": each.get("extensions", "none")}
         for each in (found, manifest)
     )
     changes = [

@@ -1,0 +1,220 @@
+"""Fitting a study's extensions into a simulation: a user's traits, processes, gears and harvest rules.
+
+They act from year 0 on. The fish of year 0 are those of the study without them, given their traits.
+"""
+
+import pickle
+import traceback
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishery import plans
+from fishery.errors import InputError, suggestion
+from fishery.freezing import pack
+from fishery.schema.values import Floats
+from fishery.study import Study
+from ibm.effort import Effort
+from ibm.schedule import Schedule
+from ibm.simulation import Simulation
+from ibm.state import State
+from ibm.view import LARGEST_TRAIT, Shared, View, numbers
+
+YEAR = (
+    *("feed", "capture early", "spawn", "crowd", "cannibalise", "capture", "breed"),
+    *("die", "age", "recruit", "grow", "mature", "change stage"),
+)
+"""Every process of the engine. One that a set of mechanisms lacks still marks a place in the year."""
+CHAINS = (
+    ("spawn", "crowd", "breed", "age", "recruit", "grow", "mature", "change stage"),
+    ("spawn", "cannibalise", "breed"),
+    ("capture early", "spawn"),
+    ("feed", "age"),
+    ("capture", "age"),
+    ("die", "age"),
+)
+"""Orders that must hold, as each process uses what the one before it leaves."""
+
+
+def order_of_year(study: Study) -> list[str]:
+    """The names of the processes in order, once the study's extensions have their places."""
+    order = list(YEAR)
+    for name, extension in study.extensions.items():
+        if anchor := extension.before or extension.after:
+            order = [other for other in order if other != name]
+            if anchor not in order:
+                raise InputError(f"'{name}' cannot be placed next to '{anchor}'. {suggestion(anchor, order)}")
+            place = order.index(anchor) + (not extension.before)
+            # Those placed after the same process run in the order in which they were added.
+            while extension.after and order[place:] and _follows(study, order[place], anchor):
+                place += 1
+            order.insert(place, name)
+    for chain in CHAINS:
+        for first, second in pairwise(chain):
+            if order.index(first) > order.index(second):
+                raise InputError(f"'{first}' must come before '{second}' in the year")
+    return order
+
+
+def _follows(study: Study, name: str, anchor: str) -> bool:
+    extension = study.extensions.get(name)
+    return bool(
+        extension
+        and extension.after
+        and (extension.after == anchor or _follows(study, extension.after, anchor))
+    )
+
+
+def plan_for_a_year(study: Study, choice: object) -> plans.Plan:
+    """The plan meant by a symbol, a gear, `gear+gear`, a list of gears or a name, for one year of a lake."""
+    if isinstance(choice, bool) or not isinstance(choice, str | int | np.integer | Iterable):
+        raise InputError(f"an action is a symbol, a gear or a list of gears, not {choice!r}")
+    text = str(choice) if isinstance(choice, str | int | np.integer) else "+".join(map(str, choice))
+    plan = plans.parse(study, text or plans.UNFISHED)
+    if plan.study is not study and plan.study.model_dump() != study.model_dump():
+        raise InputError(
+            f"'{text}' changes the gears or sites, so it can be a plan but not one year's action"
+        )
+    return plan
+
+
+class Added:
+    """One of the user's functions, in one simulation."""
+
+    def __init__(self, study: Study, name: str, shared: Shared) -> None:
+        self.name, self._kind, self._shared = name, study.extensions[name].kind, shared
+        self._function: Callable[[View], Any] = study.function(name).thaw()
+        self.__doc__ = getattr(self._function, "func", self._function).__doc__ or f"Your own {self._kind}."
+
+    def use(self, lake: State, then: Callable[[View, Any], Any], **options: Any) -> Any:
+        """Call the function, and `then` with what it returns. Any failure names the year and the line."""
+        view = View(lake, self.name, self._shared, **options)
+        try:
+            with view:
+                return then(view, self._function(view))
+        except MemoryError:
+            raise
+        except Exception as error:
+            cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            if "read-only" in cause:
+                cause += (
+                    ". Only a process or a gear may change fish, and only their length, mature and traits"
+                )
+            frames = traceback.extract_tb(error.__traceback__)
+            own = next(
+                (frame for frame in frames if Path(frame.filename).parent != Path(__file__).parent), None
+            )
+            line = f" ({Path(own.filename).name}, line {own.lineno})" if own else ""
+            raise InputError(
+                f"the {self._kind} '{self.name}' failed in year {lake.year} of replicate "
+                f"{lake.setting.replicate}, with {len(view):,} fish{line}: {cause}"
+            ) from error
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_function": pack(self._function)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _function=pickle.loads(state["_function"]))
+
+
+class AddedProcess(Added):
+    """A process acts every year, and a gear in the years when the plan names it."""
+
+    schedule: Schedule
+    effort: Effort | None = None
+
+    def __call__(self, lake: State) -> None:
+        fishing = None
+        if self.effort:
+            if self.name not in lake.action or not (multiplier := self.effort.fish_year(lake)):
+                return
+            fishing = self.effort, multiplier
+        done = [process.name for process in self.schedule[: self.schedule.index(self)]]
+        self.use(lake, self._finish, done=done, fishing=fishing)
+        if "age" in done:
+            # The year's dead have already been cleared away, and the census expects none.
+            lake.ledger["removed"] += lake.fish.remove_dead()
+
+    def _finish(self, view: View, returned: Any) -> None:
+        if returned is not None:
+            if not self.effort:
+                raise InputError(
+                    "a process returns nothing: it calls lake.kill, or sets a column of the lake"
+                )
+            view.kill(returned)
+
+
+class Rule(Added):
+    """Chooses each year's gears."""
+
+    def __call__(self, lake: State) -> plans.Action:
+        def gears(view: View, choice: object) -> plans.Action:
+            if choice is None:
+                raise InputError("a rule must return an action; 'none' is no netting")
+            study = lake.setting.study
+            plan = plan_for_a_year(study, choice)
+            if plan.name in study.extensions and plan.name in study.plans:
+                raise InputError(f"a rule cannot choose another rule, '{plan.name}'")
+            return plan.gears_in(lake.year)
+
+        action: plans.Action = self.use(lake, gears)
+        return action
+
+
+class Trait(Added):
+    """Draws a trait for some new fish."""
+
+    def __call__(self, lake: State, rows: NDArray[np.intp]) -> Floats:
+        values: Floats = self.use(lake, _values, rows=rows)
+        return values
+
+
+def _values(view: View, returned: Any) -> np.ndarray:
+    return numbers(returned, "what it returns", len(view), -LARGEST_TRAIT, LARGEST_TRAIT)
+
+
+class RecruitWithTraits:
+    """The young that are old enough join the population, and get their traits."""
+
+    name = "recruit"
+
+    def __init__(self, shared: Shared) -> None:
+        self._shared = shared
+
+    def __call__(self, lake: State) -> None:
+        fish, before = lake.fish, lake.fish.count
+        self._shared.development.recruit(lake)
+        if fish.count > before:
+            fish.close_gaps()
+            # A trait may depend on length. A recruit's comes from its class, so `grow` will set the same.
+            self._shared.development.grow.apply(fish, fish.groups[-1:])
+            self._shared.endow(lake, np.arange(before, fish.count))
+
+
+def extended(simulation: Simulation) -> Simulation:
+    """The simulation, at year 0, with its study's extensions in place."""
+    lake, schedule, study = simulation.lake, simulation.schedule, simulation.lake.setting.study
+    if not study.extensions:
+        return simulation
+    shared = Shared(simulation.development)
+    for name, extension in study.extensions.items():
+        if extension.kind == "trait" and extension.fingerprint:
+            shared.traits[name] = Trait(study, name, shared)
+        elif extension.kind == "rule":
+            simulation.rules[name] = Rule(study, name, shared)
+        elif extension.kind in ("process", "gear"):
+            process = AddedProcess(study, name, shared)
+            process.schedule = schedule
+            process.effort = Effort(lake.setting, name) if extension.kind == "gear" else None
+            schedule.append(process)
+    order = order_of_year(study)
+    schedule.sort(key=lambda process: order.index(process.name))
+    if lake.fish.traits:
+        schedule[schedule.position("recruit")] = RecruitWithTraits(shared)
+        lake.fish.close_gaps()
+        shared.endow(lake, np.arange(lake.fish.count))
+    return simulation

@@ -1,0 +1,248 @@
+"""The lake as a user's function sees it: NumPy columns of the living fish, and a few things to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from fishery import luck
+from fishery.errors import InputError, suggestion
+from fishery.schema.values import LONGEST_FISH, Floats
+from ibm.effort import Effort
+from ibm.fish import check_room
+from ibm.luck import fish_fractions
+from ibm.processes.stocking import stock
+from ibm.schedule import Development
+from ibm.state import State
+
+COLUMNS = ("age", "stage", "length", "weight", "female", "mature", "vigour", "home_site")
+CERTAIN_DEATH = 1e6
+LARGEST_TRAIT = 1e30
+
+
+@dataclass
+class Shared:
+    """What the extensions of one simulation have in common. `traits` draw each one for some new fish."""
+
+    development: Development
+    memory: dict[str, Any] = field(default_factory=dict)
+    traits: dict[str, Callable[[State, NDArray[np.intp]], Floats]] = field(default_factory=dict)
+
+    def endow(self, lake: State, rows: NDArray[np.intp]) -> None:
+        """Give new fish their traits, in the order in which those were added."""
+        for column in lake.fish.traits.values():
+            column[rows] = 0
+        for name, draw in self.traits.items():
+            lake.fish.traits[name][rows] = draw(lake, rows)
+
+
+class View:
+    """Each column has an entry for each fish that was alive when the function was called.
+
+    `done` names the processes that have run this year; it is None for a trait or a rule, which only look.
+    A gear has `fishing`: its accounts, and what multiplies its hazard this year.
+    """
+
+    _columns: dict[str, np.ndarray]
+
+    def __init__(
+        self,
+        lake: State,
+        name: str,
+        shared: Shared,
+        *,
+        rows: NDArray[np.intp] | None = None,
+        done: list[str] | None = None,
+        fishing: tuple[Effort, float] | None = None,
+    ) -> None:
+        lake.fish.close_gaps()
+        self._lake, self._name, self._shared = lake, name, shared
+        self._done, self._fishing = done, fishing
+        # A trait's numbers belong to the fish for life, whichever year it is born or first seen in.
+        self._year = lake.year if rows is None else 0
+        self._rows = np.flatnonzero(lake.fish.budget[: lake.fish.count] > 0) if rows is None else rows
+        self._columns, self._draws = {}, 0
+
+    def __len__(self) -> int:
+        return self._rows.size
+
+    @property
+    def year(self) -> int:
+        return self._lake.year
+
+    @property
+    def scale(self) -> float:
+        return self._lake.setting.scale
+
+    @property
+    def census(self) -> dict[str, float]:
+        """The latest census, with the catch and cost of the year up to it."""
+        return dict(self._lake.census)
+
+    @property
+    def gears(self) -> tuple[str, ...]:
+        """The gears fished this year; for a rule, last year."""
+        return self._lake.action
+
+    @property
+    def memory(self) -> dict[str, Any]:
+        """Kept from year to year and shared by the extensions, for one replicate of one plan."""
+        return self._shared.memory
+
+    def random(self) -> Floats:
+        """A uniform number for each fish. Each call gives new ones, and every plan gets the same."""
+        fish, numbers = self._lake.fish, np.empty(self._lake.fish.count)
+        stream = self._lake.setting.stream(self._next_purpose())
+        fish_fractions(stream, self._year, fish.groups, fish.serial, numbers)
+        return numbers[self._rows]
+
+    def normal(self) -> Floats:
+        """A standard normal number for each fish."""
+        return ndtri(self.random())
+
+    def random_for_year(self) -> float:
+        """One uniform number for the whole lake this year."""
+        setting = self._lake.setting
+        return float(
+            luck.uniform(setting.study.run.seed, self._next_purpose(), setting.replicate, self.year)[0]
+        )
+
+    def kill(self, chance: ArrayLike) -> None:
+        """Each fish dies with this chance, which may be one number or a mask. A gear's dead are its catch."""
+        self._check_may_act("kill fish")
+        self._write_back()
+        lake, rows = self._lake, self._rows
+        with np.errstate(divide="ignore"):
+            hazard = np.minimum(-np.log1p(-numbers(chance, "the chance", len(self), 0, 1)), CERTAIN_DEATH)
+        lake.before_deaths()
+        before = lake.fish.budget[rows]
+        after = (before - hazard * (self._fishing[1] if self._fishing else 1)).astype(np.float32)
+        lake.fish.budget[rows], dead = after, rows[(before > 0) & (after <= 0)]
+        if self._fishing:
+            self._fishing[0].land(lake, dead.size, int(np.count_nonzero(lake.fish.female[dead])))
+        else:
+            lake.ledger["died"] += dead.size
+        lake.after_deaths(self._name)
+
+    def lose_eggs(self, share: ArrayLike) -> None:
+        """Destroy a share of this year's eggs, or a share for each site, before density acts on the young."""
+        done, lake = self._check_may_act("destroy eggs"), self._lake
+        if "spawn" not in done or "breed" in done:
+            raise InputError("there are eggs only between 'spawn' and 'breed': place it with after='spawn'")
+        lost = numbers(share, "the share of eggs", lake.spawn.size, 0, 1, "site")
+        lake.flows["eggs_prevented"] += float((lake.site_eggs * lost).sum())
+        lake.spawn, lake.site_eggs = lake.spawn * (1 - lost), lake.site_eggs * (1 - lost)
+
+    def stock(
+        self, count: float, *, age: int, sex: str | None = None, stage: str | None = None, **values: ArrayLike
+    ) -> None:
+        """Release fish of this age, like wild ones but for any `length`, `mature` or traits given."""
+        done, lake = self._check_may_act("stock fish"), self._lake
+        if "age" in done and "grow" not in done:
+            raise InputError("fish stocked between 'age' and 'grow' would grow twice: choose another place")
+        if sex not in ("F", "M", None):
+            raise InputError(f"sex must be 'F', 'M' or left out, not {sex!r}")
+        whole = round(float(numbers(count, "the number stocked", 1, 0, np.inf)[0]))
+        check_room(lake.fish.count + whole, f"once stocked in year {self.year}")
+        first, female = lake.fish.count, None if sex is None else sex == "F"
+        stock(lake, self._shared.development, whole, age, stage, female, self.year + ("age" in done))
+        rows = np.arange(first, lake.fish.count)
+        self._shared.endow(lake, rows)
+        released = View(lake, self._name, self._shared, rows=rows, done=done)
+        for name, value in values.items():
+            setattr(released, name, value)
+        released._write_back()
+
+    def __enter__(self) -> "View":
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if failure is None:
+            self._write_back()
+
+    def _write_back(self) -> None:
+        """Give the fish the columns that the function changed."""
+        fish = self._lake.fish
+        for name, values in self._columns.items():
+            if not values.flags.writeable:
+                continue
+            limits = {"length": (0, LONGEST_FISH), "mature": (0, 1)}.get(
+                name, (-LARGEST_TRAIT, LARGEST_TRAIT)
+            )
+            column = fish.traits[name] if name in fish.traits else getattr(fish, name)
+            if not np.array_equal(column[self._rows], values):
+                column[self._rows] = numbers(values, name, len(self), *limits)
+                self._lake.changed()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._columns:
+            self._columns[name] = self._read(name)
+            self._columns[name].flags.writeable = self._can_change(name)
+        return self._columns[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            return super().__setattr__(name, value)
+        self._check_may_act("change fish")
+        if not self._can_change(name):
+            known = ", ".join(["length", "mature", *self._lake.fish.traits])
+            raise InputError(f"'{name}' cannot be set. These can: {known}")
+        getattr(self, name)[:] = numbers(value, name, len(self), -LARGEST_TRAIT, LARGEST_TRAIT)
+
+    def _can_change(self, name: str) -> bool:
+        return self._done is not None and (name in ("length", "mature") or name in self._lake.fish.traits)
+
+    def _read(self, name: str) -> np.ndarray:
+        fish, setting, rows = self._lake.fish, self._lake.setting, self._rows
+        population = setting.study.population
+        if name in ("length", "weight") and not population.has_lengths:
+            raise InputError(f"fish have a {name} only if the study has population.length")
+        if name in fish.traits:
+            return fish.traits[name][rows].astype(float)
+        if name in ("length", "vigour", "female", "mature"):
+            return getattr(fish, name)[rows].astype(bool if name in ("female", "mature") else float)
+        if name == "age":
+            return fish.each("age")[rows]
+        if name == "stage":
+            return np.array(population.classes)[fish.each("stage")[rows]]
+        if name == "home_site":
+            return np.array(list(setting.study.sites) or [""])[fish.home[rows]]
+        if name == "weight":
+            if not population.weight:
+                raise InputError("fish have a weight only if the study has population.weight")
+            return population.weight.at(self.length) * np.where(self.mature, setting.mature_factor, 1)
+        known = [*COLUMNS, *fish.traits, *(each for each in vars(View) if not each.startswith("_"))]
+        raise AttributeError(f"the lake has no '{name}'. {suggestion(name, known)}")
+
+    def _check_may_act(self, deed: str) -> list[str]:
+        if self._done is None:
+            raise InputError(f"only a process or a gear may {deed}")
+        return self._done
+
+    def _next_purpose(self) -> str:
+        self._draws += 1
+        return f"extension {self._name} {self._draws}"
+
+
+def numbers(value: Any, what: str, size: int, lowest: float, highest: float, each: str = "fish") -> Floats:
+    """A user's one number, or one for each fish, checked."""
+    values = np.asarray(value)
+    if values.dtype.kind not in "biuf":
+        raise InputError(f"{what} must be numbers, not {str(value)[:40]!r}")
+    if values.shape not in ((), (size,)):
+        raise InputError(
+            f"{what} must be one number, or one for each {each} ({size:,}), but has the shape {values.shape}"
+        )
+    values = values.astype(float)
+    if not (finite := np.isfinite(values)).all():
+        raise InputError(
+            f"{what} is {values[~finite][0]}, as after dividing by 0 or taking the mean of no fish"
+        )
+    if (outside := values[(values < lowest) | (values > highest)]).size:
+        raise InputError(f"{what} is {outside[0]:g}, but must be from {lowest:g} to {highest:g}")
+    return np.broadcast_to(values, size)
