@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fishdown.extending import extend as extend
     from fishdown.fitting import fit as fit
+    from fishdown.growth_rate import matrix as matrix
     from fishdown.lake import Lake as Lake
     from fishdown.result import Result as Result
     from fishdown.result import open_results as open_results
@@ -23,6 +24,7 @@ _HOMES = {
     "extend": "fishdown.extending",
     "fit": "fishdown.fitting",
     "load": "fishery.loading",
+    "matrix": "fishdown.growth_rate",
     "open_results": "fishdown.result",
     "run": "fishdown.running",
 }
