@@ -32,13 +32,13 @@ def span(x: np.ndarray) -> np.ndarray:
     return np.linspace(x.min(), x.max(), 200)
 
 
-def flag_outliers(records: Records, residuals: np.ndarray) -> None:
+def flag_outliers(records: Records, log_residuals: np.ndarray) -> None:
     """Warn of likely typing errors and codes such as 9999. They stay in: only the user can tell."""
-    deviations = np.abs(residuals - np.median(residuals))
-    scale = max(np.quantile(deviations, 0.8) / 1.28, 1e-6)
-    far = deviations > 7 * scale
-    if far.any() and len(residuals) >= 10:
+    deviations = np.abs(log_residuals - np.median(log_residuals))
+    far = deviations > max(7 * np.quantile(deviations, 0.8) / 1.28, np.log(1.3))
+    if far.any() and len(far) >= 10:
+        many = far.sum() > 20
         records.warnings.append(
-            f"Check {describe_lines(records.lines[far])}: more than 7 standard deviations from the curve, "
-            "but kept in the fit."
+            f"Check {describe_lines(records.lines[far])}: far from the curve, but kept in the fit."
+            + f" With {far.sum():,} such rows, the curve itself may be the wrong shape." * bool(many)
         )

@@ -45,7 +45,7 @@ def fit(request: Request) -> Fit:
             request.warnings.append("The line gives the smallest females negative eggs; try --method power.")
     if line.slope <= 0:
         request.warnings.append("Eggs do not increase with size. Check which columns were read.")
-    flag_outliers(records, line.residuals)
+    flag_outliers(records, fit_line(np.log(x), np.log(eggs)).residuals)
     estimates["mean_eggs"] = positive(eggs.mean(), eggs.std(ddof=1) / np.sqrt(len(x)), len(x) - 1, "eggs")
     x_label = axis_label(header if role == "x" else role.capitalize(), unit)
     panels = [

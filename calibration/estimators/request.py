@@ -10,7 +10,7 @@ import numpy as np
 
 from calibration.estimators.results import Estimate, Fit, Panel
 from calibration.reader import Records, Table, select
-from calibration.reader.records import find_column, require_one_species
+from calibration.reader.records import UnsupportedError, find_column, require_one_species
 from calibration.reader.units import GRAMS, MILLIMETRES, unit_named
 from fishery.errors import InputError
 
@@ -33,9 +33,9 @@ class Request:
             raise InputError(f"{self.estimator} needs a file of data.")
         return self.data
 
-    def refusal(self, why: str) -> InputError:
+    def refusal(self, why: str) -> UnsupportedError:
         """The error for data that cannot support the estimate."""
-        return InputError(
+        return UnsupportedError(
             f"{self.data.source if self.data else 'The options'} cannot support {self.estimator}: {why}"
         )
 

@@ -25,7 +25,7 @@ def fit(request: Request) -> Fit:
         raise request.refusal("weight does not increase with length. Check which columns were read.")
     if not 2 <= line.slope <= 4:
         request.warnings.append(f"b is {line.slope:.2f}, but near 3 in most fish. Check for mixed units.")
-    flag_outliers(records, line.residuals)
+    flag_outliers(records, np.log(10) * line.residuals)
     estimates = {
         "log10_a": symmetric(line.intercept, line.se[0], line.df),
         "b": symmetric(line.slope, line.se[1], line.df),

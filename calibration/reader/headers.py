@@ -61,6 +61,7 @@ ROLES = {
         "loc location lake station reach stream waterbody section siteid sitename", "site", numeric=False
     ),
     "group": Role("stage sizegroup lengthgroup", numeric=False),
+    "gear": Role("geartype nettype", "gear", numeric=False),
     "stratum": Role("strata depthstratum depthzone zone", "stratum", "area weight", numeric=False),
     "area": Role("hectares ha", "area"),
     "set": Role("net setid netid setno netno setnumber netnumber netset lift", numeric=False),

@@ -30,6 +30,10 @@ _NOT_NEGATIVE = {"age", "count", "catch", "cpue", "score", "pass"}
 _LARGEST, _SMALLEST = 1e15, 1e-12
 
 
+class UnsupportedError(InputError):
+    """The table was understood, but its data cannot give what was asked."""
+
+
 @dataclass(eq=False)
 class Records:
     """Values by role, for the rows still in use. Numbers are floats; labels are strings, "" when blank."""
@@ -68,7 +72,9 @@ class Records:
             self.rows = self.rows[~mask]
             self.values = {role: values[~mask] for role, values in self.values.items()}
         if not len(self):
-            raise InputError(" ".join([f"{self.table.source} has no usable rows.", *map(str, self.left_out)]))
+            raise UnsupportedError(
+                " ".join([f"{self.table.source} has no usable rows.", *map(str, self.left_out)])
+            )
 
     def add_numbers(self, role: str, header: str, *, like: str | None = None, blanks: bool = False) -> None:
         """Read a column of numbers under the rules of its role, or of the role `like`."""

@@ -1,11 +1,15 @@
-"""`fishdown new`: a commented study to edit."""
+"""`fishdown new`: a commented study to edit, from a preset and the user's own fish."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fishdown.commands.fit import Column, Sheet, Where, column_choices, pairs
 from fishery.errors import InputError
+
+if TYPE_CHECKING:
+    from calibration.study_from_data import OwnStudy
 
 
 def new(
@@ -15,6 +19,21 @@ def new(
     preset: Annotated[
         str, typer.Option("--from", metavar="PRESET", help="The preset or study file to start from.")
     ] = "swan-lake",
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FISH.csv",
+            help="Your fish, one to a row, to fit growth, weight, maturity and fecundity to.",
+            readable=False,
+        ),
+    ] = None,
+    column: Column = None,
+    where: Where = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="K=V", help="length_unit, weight_unit, mature, immature or decimal."),
+    ] = None,
+    sheet: Sheet = None,
 ) -> None:
     """Write a commented study file to edit."""
     import os
@@ -28,5 +47,38 @@ def new(
         raise InputError(f"{file} already exists, and new never overwrites: choose another name")
     if str(file) in presets():
         raise InputError(f"'{file}' is a preset's name, which would hide the file: call it {file}.toml")
-    write_whole(file, load(preset).to_toml())
+    if data is None and (column or where or option or sheet):
+        raise InputError("--column, --where, --option and --sheet describe a file of fish: add --data FILE")
+    study, own = load(preset), None
+    if data is not None:
+        from calibration.study_from_data import study_from_data
+
+        options = {key: ",".join(values) for key, values in pairs(option, "--option KEY=VALUE").items()}
+        own = study_from_data(
+            study,
+            data,
+            name=file.stem,
+            columns=column_choices(column),
+            where=pairs(where, "--where COLUMN=VALUE"),
+            options=options | ({"sheet": sheet} if sheet else {}),
+        )
+    write_whole(file, (own or study).to_toml())
+    if own:
+        _report(own, study.name)
     say(f"Wrote {file}. Edit it, then: fishdown run {shlex.quote(str(file))}")
+
+
+def _report(own: "OwnStudy", preset: str) -> None:
+    from fishdown.terminal import say
+
+    say("Fitted to your fish:", "bold")
+    for topic, found in own.fitted.items():
+        say(f"  {topic:<10} {found}")
+    lacking = [topic for topic in ("growth", "weight", "maturity", "fecundity") if topic not in own.fitted]
+    say(f"Assumed, as in {preset}:", "bold")
+    say(
+        "  "
+        + ", ".join([*lacking, "survival", "recruitment and the stock's size", "gears", "costs", "the goal"])
+    )
+    for note in own.notes:
+        say(f"Note: {note}")
