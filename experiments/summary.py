@@ -103,6 +103,7 @@ def _values(study: Study, own: Columns, unfished: Columns) -> dict[str, Floats]:
         "meets_goal": outcomes.meets_goal(study, own, unfished) * 1.0,
         "cost_by_goal": outcomes.cost_by(own["cost"], judged),
         "reduction_by_goal": outcomes.reduction(abundance, twin, judged),
+        "reduction_early": outcomes.reduction(abundance, twin, min(REDUCTION_YEARS[1], years)),
         "cost_by_horizon": outcomes.cost_by(own["cost"], years),
         "reduction_by_horizon": outcomes.reduction(abundance, twin, years),
         **{name: own[name][:, judged].copy() for name in _prey_columns(study)},
@@ -114,6 +115,8 @@ def _values(study: Study, own: Columns, unfished: Columns) -> dict[str, Floats]:
         # Under one egg a year is rounding error, not prevention.
         prevented = np.where(values["eggs_prevented"] >= 1, values["eggs_prevented"] * years, 0)
         values["cost_per_egg_prevented"] = outcomes.ratio(values["cost_by_horizon"], prevented)
+        first = own["eggs_prevented"][:, 1]
+        values["first_cost_per_egg"] = outcomes.ratio(own["cost"][:, 1], np.where(first >= 1, first, 0))
     return values
 
 

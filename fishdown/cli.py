@@ -1,14 +1,13 @@
 """The `fishdown` command."""
 
-import errno
 import io
 import sys
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from experiments.running.errors import WorkerError
+from fishdown.commands.app import open_app
 from fishdown.commands.fit import fit
 from fishdown.commands.matrix import matrix
 from fishdown.commands.new import new
@@ -16,37 +15,14 @@ from fishdown.commands.reproduce import reproduce
 from fishdown.commands.run import run
 from fishdown.commands.search import search
 from fishdown.commands.sweep import sensitivity, sweep
-from fishery.errors import InputError
-
-MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
-BAD_PATH = (
-    errno.ENOENT,
-    errno.EEXIST,
-    errno.EISDIR,
-    errno.ENOTDIR,
-    errno.ENAMETOOLONG,
-    errno.EACCES,
-    errno.EPERM,
-    errno.EROFS,
-)
-
-
-def _stop(status: int, message: str, error: BaseException, advice: str = "") -> NoReturn:
-    """Exit with one message. A command that can be resumed says how in a note on the error."""
-    from fishdown.terminal import printable
-
-    notes = [note for note in getattr(error, "__notes__", ()) if "Traceback" not in note]
-    print(printable("\n".join(filter(None, [message, *(notes or [advice])]))), file=sys.stderr)
-    sys.exit(status)
+from fishdown.stopping import explained, interruptible
 
 
 class Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
-        # Caught here because typer would exit without a word.
-        try:
+        # Ctrl-C is handled here because typer would exit without a word.
+        with interruptible():
             return super().invoke(ctx)
-        except KeyboardInterrupt as error:
-            _stop(INTERRUPTED, "\nInterrupted.", error, "Run the same command to start again.")
 
 
 app = typer.Typer(
@@ -64,6 +40,7 @@ app.command()(reproduce)
 app.command()(sweep)
 app.command()(search)
 app.command()(sensitivity)
+app.command("app")(open_app)
 
 
 def _print_version(wanted: bool) -> None:
@@ -89,18 +66,5 @@ def main() -> None:
         # A console that lacks a character such as λ shows a stand-in instead of failing.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    try:
+    with explained():
         app()
-    except InputError as error:
-        _stop(MISTAKE, f"error: {error}", error)
-    except WorkerError as error:
-        _stop(FAILURE, f"error: {error}", error)
-    except MemoryError as error:
-        _stop(
-            FAILURE, "error: out of memory: try fewer workers, replicates or years, or a smaller scale", error
-        )
-    except OSError as error:
-        # A path that cannot be used is the user's to change; a full or failing disk is not their mistake.
-        status = MISTAKE if error.errno in BAD_PATH else FAILURE
-        place = f"{error.filename}: " if error.filename else ""
-        _stop(status, f"error: {place}{error.strerror or error}", error)

@@ -118,8 +118,10 @@ def run_into(
                 error.add_note(f"The finished pieces are safe in {folder}. Run the same command to resume.")
             raise
         except InputError:
-            # The study must change, which makes it another run, so this one must not block the folder.
-            if not done:
+            # A changed study is another run, so free the folder for it, unless real work would be lost.
+            if not done and not any(
+                path.name.startswith(tasks.INDIVIDUAL) for path in trajectories.files(folder)
+            ):
                 folders.abandon(folder, [trajectories.path_of(folder, piece) for piece in pieces])
             raise
     if records is not None:

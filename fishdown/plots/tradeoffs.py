@@ -12,7 +12,7 @@ from experiments.summary import Digest, horizon
 from fishdown.plots import style
 from fishdown.wording import LEVEL_NAMES
 
-MOST_LABELS = 13
+MOST_BARS, MOST_LABELS = 6, 13
 
 
 def _whiskers(intervals: Sequence[Interval]) -> np.ndarray:
@@ -21,17 +21,19 @@ def _whiskers(intervals: Sequence[Interval]) -> np.ndarray:
 
 
 def _label(axes: Axes, points: dict[str, tuple[float, float]], side: int) -> None:
-    """Name points on their right (`side` 1) or left (-1), moving each label down clear of the others."""
+    """Name points on their right (`side` 1) or left (-1), moving each label inwards clear of the others."""
     axes.margins(x=0.17)
     axes.autoscale_view()
+    places = {name: axes.transLimits.transform(point).tolist() for name, point in points.items()}
     placed: list[tuple[float, float]] = []
-    for name, point in sorted(points.items(), key=lambda item: -item[1][1]):
-        x, y = (axes.transLimits.transform(point) + np.array([0.025 * side, 0.015])).tolist()
-        for other_x, other_y in sorted(placed, key=lambda place: -place[1]):
-            if abs(x - other_x) < 0.25 and abs(y - other_y) < 0.047:
-                y = other_y - 0.048
+    for name, (x, height) in sorted(places.items(), key=lambda item: -abs(item[1][1] - 0.5)):
+        point, y, inwards = points[name], height + 0.015, 1 if height < 0.5 else -1
+        x += 0.025 * side
+        reach = 0.03 + 0.02 * min(max(map(len, points)), 12)
+        while any(abs(x - other_x) < reach and abs(y - other_y) < 0.045 for other_x, other_y in placed):
+            y += 0.005 * inwards
         placed.append((x, y))
-        moved = y < axes.transLimits.transform(point)[1] - 0.02
+        moved = abs(y - height) > 0.03
         line = (
             {"arrowstyle": "-", "color": style.GREY, "linewidth": 0.5, "relpos": (side < 0, 0.5)}
             if moved
@@ -65,7 +67,7 @@ def _scatter(axes: Axes, found: Digest, across: str, up: str) -> None:
             axes.plot(*zip(points[name], known[name], strict=True), color=style.GREY, linewidth=0.6, zorder=1)
         xs, ys = np.array(list(known.values())).T
         colour = style.LEVEL_COLOURS[level]
-        if few:
+        if len(found.plans) <= MOST_BARS:
             axes.errorbar(
                 xs, ys, _whiskers([pairs[name][1] for name in known]), fmt="none", color=colour, alpha=0.35
             )

@@ -68,33 +68,36 @@ def goal_in_words(study: Study) -> str:
 def table(found: Digest) -> tuple[list[str], list[list[str]]]:
     """Headings and rows that fit a terminal, with each plan's levels side by side."""
     study = found.study
-    years = [year for year in REDUCTION_YEARS if year <= study.run.years]
+    year, reduction = min(REDUCTION_YEARS[1], study.run.years), "reduction_early"
     if study.goal.kind == "collapse":
-        years, own = years[1:2] or years, ["Years to\ncollapse", "Cost to\ncollapse"]
+        own = ["Years to\ncollapse", "Cost to\ncollapse"]
     elif study.goal.kind == "prey":
-        years, own = years[1:2] or years, [f"Prey in\nyear {outcomes.goal_year(study)}", "Meets\nthe goal"]
+        own = [f"Prey in\nyear {outcomes.goal_year(study)}", "Meets\nthe goal"]
     else:
-        own = ["Meets\nthe goal"]
+        own, year, reduction = ["Meets\nthe goal"], outcomes.goal_year(study), "reduction_by_goal"
     rows = []
     for plan, (level, each) in itertools.product(found.plans, found.levels.items()):
-        outcome = each[plan]
+        outcome, share = each[plan], percent(each[plan].goal_probability)
         if study.goal.kind == "collapse":
             some = outcome.years_to_collapse.estimate is None and outcome.goal_probability > 0
-            when = (
-                f"only {percent(outcome.goal_probability)} do"
-                if some
-                else with_limits(outcome.years_to_collapse)
-            )
+            when = f"only {share} do" if some else with_limits(outcome.years_to_collapse)
             cells = [when, dollars(outcome.cost_to_collapse.estimate)]
         else:
-            cells = [whole(outcome.median("prey"))] if study.goal.kind == "prey" else []
-            cells.append(percent(outcome.goal_probability))
-        cells += [percent(outcome.median(f"reduction_{year}")) for year in years]
-        rows.append(
-            [plan, LEVEL_NAMES[level], *cells, with_limits(outcome.interval("long_term_ratio"), percent)]
-        )
-    reductions = [f"Reduction\nin year {year}" for year in years]
-    return ["Plan", "Level", *own, *reductions, "Long-term share\nof unfished"], rows
+            cells = [whole(outcome.median("prey")), share] if study.goal.kind == "prey" else [share]
+        cells.append(_reduction(study, outcome.median(reduction)))
+        cells.append(with_limits(outcome.interval("long_term_ratio"), percent))
+        rows.append([plan, LEVEL_NAMES[level], *cells])
+    return ["Plan", "Level", *own, f"Reduction\nin year {year}", "Long-term share\nof unfished"], rows
+
+
+def _reduction(study: Study, share: float | None) -> str:
+    """A reduction just short of the goal must not round up to it."""
+    near = (
+        share is not None
+        and study.goal.kind == "reduction"
+        and percent(share) == percent(study.goal.reduction)
+    )
+    return f"{share:.1%}" if near else percent(share)
 
 
 def _named(study: Study, name: str) -> str:
@@ -121,7 +124,9 @@ def _achievement(study: Study, outcome: Outcome) -> str:
     if study.goal.kind == "prey":
         return f"gives {number(outcome.median('prey_eggs'))} eggs"
     share, year = outcome.median("reduction_by_goal") or 0.0, outcomes.goal_year(study)
-    return f"{'reduces' if share >= 0 else 'raises'} the stock by {percent(abs(share))} in year {year}"
+    return (
+        f"{'reduces' if share >= 0 else 'raises'} the stock by {_reduction(study, abs(share))} in year {year}"
+    )
 
 
 def _on_the_goal(study: Study, results: dict[str, Outcome]) -> str:

@@ -44,11 +44,9 @@ def page(found: Digest, level: str, tallies: Mapping[str, pl.DataFrame]) -> Page
             tradeoffs.cost_and_reduction(found),
             "Cost against reduction. "
             + "A grey line joins a plan's two levels. " * (len(found.levels) > 1)
-            + (
-                "Bars hold 95% of replicates."
-                if len(found.plans) <= tradeoffs.MOST_LABELS
-                else "The plans named do clearly better than every cheaper one."
-            ),
+            + "Bars hold 95% of replicates." * (len(found.plans) <= tradeoffs.MOST_BARS)
+            + "The plans named do clearly better than every cheaper one."
+            * (len(found.plans) > tradeoffs.MOST_LABELS),
         )
         if study.goal.kind != "prey":
             tactics.ranking(report, found)
@@ -78,32 +76,24 @@ def _plans(report: Page, found: Digest) -> None:
         folded=f"What each of the {len(found.plans)} plans does" * many,
     )
     years = [year for year in REDUCTION_YEARS if year <= study.run.years]
-    rows = []
+    shares = {f"reduction_{year}": f"Reduction in year {year}" for year in years}
+    shares["long_term_ratio"] = "Long-term share of unfished"
+    collapsing, rows = study.goal.kind == "collapse", []
     for name, (level, each) in itertools.product(found.plans, found.levels.items()):
         outcome = each[name]
-        shares = [*(f"reduction_{year}" for year in years), "long_term_ratio"]
-        rows.append(
-            [
-                name,
-                LEVEL_NAMES[level],
-                percent(outcome.goal_probability),
-                with_limits(outcome.years_to_collapse),
-                dollars(outcome.cost_to_collapse.estimate),
-                *(with_limits(outcome.interval(share), percent) for share in shares),
-            ]
+        collapse = [with_limits(outcome.years_to_collapse), dollars(outcome.cost_to_collapse.estimate)]
+        row = [name, LEVEL_NAMES[level], percent(outcome.goal_probability), *collapse * collapsing]
+        rows.append(row + [with_limits(outcome.interval(share), percent) for share in shares])
+    headings = ["Plan", "Level", "Meets the goal", *["Years to collapse", "Cost to collapse"] * collapsing]
+    last = counted(outcomes.long_term_years(study.run.years), "year")
+    key = f"{answer.KEY} The long term is the last {last}."
+    if collapsing:
+        key += (
+            f" Years to collapse is the first year by which {percent(study.goal.probability)} of replicates "
+            f"have fallen to {number(outcomes.collapse_threshold(study))} {study.population.counts}."
         )
     report.table(
-        [
-            *("Plan", "Level", "Meets the goal", "Years to collapse", "Cost to collapse"),
-            *(f"Reduction in year {year}" for year in years),
-            "Long-term share of unfished",
-        ],
-        rows,
-        f"{answer.KEY} Years to collapse is the first year by which {percent(study.goal.probability)} of "
-        f"replicates have fallen to {number(outcomes.collapse_threshold(study))} {study.population.counts}. "
-        f"The long term is the last {counted(outcomes.long_term_years(study.run.years), 'year')}.",
-        text_columns=2,
-        folded="The outcomes of each" * many,
+        [*headings, *shares.values()], rows, key, text_columns=2, folded="The outcomes of each" * many
     )
 
 

@@ -81,6 +81,7 @@ def season(report: Page, found: Digest, nights: pl.DataFrame) -> None:
             "Eggs prevented a year",
             "Bycatch a year (fish)",
             "Cost per egg prevented",
+            "The same in the first season",
         ],
         [
             [
@@ -91,12 +92,14 @@ def season(report: Page, found: Digest, nights: pl.DataFrame) -> None:
                 ),
                 with_limits(outcome.interval("bycatch")),
                 with_limits(outcome.interval("cost_per_egg_prevented"), dollars),
+                with_limits(outcome.interval("first_cost_per_egg"), dollars),
             ]
             for name, outcome in found.levels[INDIVIDUAL].items()
         ],
         f"Individual fish over the first {horizon(found.study)} years: medians, with 95% of replicates in "
         "brackets. Eggs prevented are those that netted females had not yet shed that season, and those "
-        "that gears destroyed.",
+        "that gears destroyed. A plan that works leaves fewer eggs to prevent, so compare tactics on the "
+        "first season, when all face the same stock.",
         folded="Eggs and bycatch under each plan" * (len(found.plans) > FEW_ROWS),
     )
     # Plans that set the same nets on the same nights make the same picture, so one stands for them all.

@@ -1,0 +1,77 @@
+"""How a command ends when it cannot finish: one message, and a status that says why."""
+
+import errno
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from experiments.running.errors import WorkerError
+from fishery.errors import InputError
+
+MISTAKE, FAILURE, INTERRUPTED = 2, 1, 130
+GRACE_SECONDS = 3
+BAD_PATH = ("ENOENT", "EEXIST", "EISDIR", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EACCES", "EPERM", "EROFS")
+AGAIN = "Run the same command again; `run` resumes where it stopped."
+
+
+def _stop(status: int, message: str, error: BaseException, advice: str = "") -> NoReturn:
+    """A command that can be resumed says how in a note on the error."""
+    from fishdown.terminal import printable
+
+    notes = [note for note in getattr(error, "__notes__", ()) if "Traceback" not in note]
+    print(printable("\n".join(filter(None, [message, *(notes or [advice])]))), file=sys.stderr)
+    sys.exit(status)
+
+
+def _leave_now() -> None:
+    cursor = "\x1b[?25h" * os.isatty(2)
+    os.write(2, f"{cursor}\nInterrupted.\n{AGAIN}\n".encode())
+    os._exit(INTERRUPTED)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Make Ctrl-C final. A compiler or a library may swallow it, or turn it into another error."""
+    deadline = threading.Timer(GRACE_SECONDS, _leave_now)
+    deadline.daemon = True
+
+    def interrupt(*_: object) -> None:
+        if deadline.ident is None:
+            deadline.start()
+        raise KeyboardInterrupt
+
+    usual = signal.getsignal(signal.SIGINT)
+    ours = usual is signal.default_int_handler and threading.current_thread() is threading.main_thread()
+    if ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except (KeyboardInterrupt, Exception) as error:
+        if isinstance(error, KeyboardInterrupt) or deadline.ident is not None:
+            _stop(INTERRUPTED, "\nInterrupted.", error, AGAIN)
+        raise
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, usual)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Turn a user's mistake, or a failure of the machine, into a message. A bug keeps its traceback."""
+    try:
+        yield
+    except InputError as error:
+        _stop(MISTAKE, f"error: {error}", error)
+    except WorkerError as error:
+        _stop(FAILURE, f"error: {error}", error)
+    except MemoryError as error:
+        _stop(FAILURE, "error: out of memory: try fewer workers or replicates, or a smaller scale", error)
+    except OSError as error:
+        # A path that cannot be used is the user's to change; a full or failing disk is not their mistake.
+        status = MISTAKE if errno.errorcode.get(error.errno or 0) in BAD_PATH else FAILURE
+        place = f"{error.filename}: " if error.filename else ""
+        _stop(status, f"error: {place}{error.strerror or error}", error)
