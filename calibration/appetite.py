@@ -57,7 +57,7 @@ def _diet_classes(study: Study, lengths: np.ndarray) -> np.ndarray:
 
 def _tabulate(study: Study) -> Appetite:
     assert study.prey is not None
-    population, prey, lengths = study.population, study.prey, length_grid(study)
+    prey, lengths = study.prey, length_grid(study)
     usual = class_rations(study)
     by_class = np.zeros((len(prey.stock.length) if prey.stock else 1, usual.prey_number.size))
     by_class[usual.prey_age, np.arange(usual.prey_number.size)] = usual.prey_number

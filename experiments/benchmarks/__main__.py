@@ -1,0 +1,70 @@
+"""Print the benchmark's ratios. Run it on an otherwise idle machine; it takes about two minutes."""
+
+import importlib.util
+import platform
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+from experiments.benchmarks import engine, rivals
+
+ROUNDS = 5
+LARGE_SCALE = 100
+REPLICATES_FOR_WORKERS = 200
+
+
+def best(
+    contenders: dict[str, Callable[[], tuple[int, float]]], rounds: int = ROUNDS
+) -> dict[str, tuple[int, float]]:
+    """Each contender's quickest round. They take turns, so a slow spell of the machine hits all alike."""
+    results = [{name: work() for name, work in contenders.items()} for _ in range(rounds)]
+    return {name: min((each[name] for each in results), key=lambda pair: pair[1]) for name in contenders}
+
+
+def main() -> None:
+    study = engine.swan_lake(engine.BY_LENGTH)
+    large = engine.swan_lake(engine.BY_LENGTH, LARGE_SCALE, 40)
+    contenders: dict[str, Callable[[], tuple[int, float]]] = {
+        "fishdown": partial(engine.timed, study),
+        f"fishdown at --scale {LARGE_SCALE}": partial(engine.timed, large, replicates=1),
+        "NumPy columns": rivals.with_numpy,
+        "Mesa agents": rivals.with_mesa,
+    }
+    if importlib.util.find_spec("starsim"):
+        contenders["Starsim"] = rivals.with_starsim
+    else:
+        print('Starsim is left out; pip install ".[benchmark]" adds it.')
+    each = {name: 1e9 * seconds / done for name, (done, seconds) in best(contenders).items()}
+    print(f"One core of {platform.machine()}, Python {platform.python_version()}, best of {ROUNDS}:")
+    for name, nanoseconds in each.items():
+        print(
+            f"  {name:26} {nanoseconds:8.1f} ns a fish-year {nanoseconds / each['fishdown']:8.2f} × fishdown"
+        )
+
+    seasonal = engine.swan_lake()
+    yearly = engine.swan_lake([name for name in seasonal.run.mechanisms or () if name != "spawning-season"])
+    for plan_names in (("none", "1", "2", "3"), ("none",)):
+        pair = best(
+            {
+                name: partial(engine.timed, one, plan_names)
+                for name, one in (("on", seasonal), ("off", yearly))
+            },
+            3,
+        )
+        print(
+            f"Time with the season over time without, plans {', '.join(plan_names)}: {pair['on'][1] / pair['off'][1]:.2f}"
+        )
+
+    if importlib.util.find_spec("resource"):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            print(
+                f"Bytes a fish at --scale {LARGE_SCALE}: {fresh.submit(engine.bytes_per_fish, LARGE_SCALE).result():.0f}"
+            )
+
+    one, two = (engine.seconds_with_workers(study, count, REPLICATES_FOR_WORKERS) for count in (1, 2))
+    print(f"Two workers over one, start-up included: {one / two:.2f} ({one:.1f} s and {two:.1f} s)")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""Timing and weighing the engine on the Swan Lake preset, census and demand for prey included."""
+
+import time
+
+import psutil
+
+from calibration.handover import IndividualRuns, compile_engine
+from calibration.individuals import calibrated
+from experiments.running.workers import Workers
+from fishery import plans
+from fishery.loading import load
+from fishery.study import Study
+
+BY_LENGTH = ["growth", "length-capture", "length-maturity"]
+# Netted every year and never collapsing, so it does the same work as the rivals.
+NETTED = "2"
+
+
+def swan_lake(mechanisms: list[str] | None = None, scale: float = 1.0, years: int = 175) -> Study:
+    study = load("swan-lake").set({"run.scale": scale, "run.years": years})
+    study = calibrated(study.set({"run.mechanisms": mechanisms}) if mechanisms is not None else study, None)
+    compile_engine(study)
+    return study
+
+
+def timed(study: Study, plan_names: tuple[str, ...] = (NETTED,), replicates: int = 4) -> tuple[int, float]:
+    """The fish-years done and the seconds taken, building year 0 included."""
+    runs = IndividualRuns(study, [plans.parse(study, name) for name in plan_names])
+    began = time.perf_counter()
+    found = [plan for replicate in range(replicates) for plan in runs.run(replicate).values()]
+    return int(sum(plan["total"][:-1].sum() for plan in found)), time.perf_counter() - began
+
+
+def bytes_per_fish(scale: float) -> float:
+    """The rise in this process's peak memory for each fish at the population's peak. Use a new process."""
+    import resource
+    import sys
+
+    study = swan_lake(BY_LENGTH, scale, 30)
+    runs, before = IndividualRuns(study, plans.resolve(study, [NETTED])), psutil.Process().memory_info().rss
+    most = max(plan["total"].max() for plan in runs.run(0).values())
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return float((peak - before) / most)
+
+
+def seconds_with_workers(study: Study, workers: int, replicates: int) -> float:
+    """From nothing to results in hand, so starting the workers counts."""
+    began = time.perf_counter()
+    with Workers(workers) as pool:
+        pool.arrays(study, ["1", "2", "3"], "ibm", replicates, ["abundance"])
+    return time.perf_counter() - began

@@ -1,0 +1,15 @@
+"""Holding the individual engine against theory. `fishdown verify` runs it all; the tests run a little."""
+
+from collections.abc import Callable
+
+from experiments.verification import laws, mirror, streams
+from experiments.verification.checks import Check
+
+SUITES: dict[str, tuple[Callable[[int, int], list[Check]], int]] = {
+    "survival and catch": (laws.survival_and_catch, 2000),
+    "extinction of founders": (laws.extinction, 4000),
+    "growth rate": (laws.growth_rate, 200),
+    "mirror of random studies": (mirror.random_studies, 60),
+    "random streams": (streams.independence, 1_000_000),
+}
+"""Each suite takes a seed and a size, and is listed with its full size."""

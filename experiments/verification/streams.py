@@ -1,0 +1,60 @@
+"""The random streams must be uniform, and independent across fish, cohorts, years, purposes and replicates."""
+
+import numpy as np
+
+from experiments.verification.checks import Check
+from fishery import luck
+from fishery.schema.values import Floats
+from ibm.fish import Fish
+from ibm.luck import fish_fractions
+
+CELLS = 32
+
+
+def draws(
+    count: int, seed: int, purpose: str = "a", replicate: int = 0, year: int = 0, born: int = 0
+) -> Floats:
+    """One number for each fish of a cohort, as a process would draw them."""
+    fish, numbers = Fish(), np.empty(count)
+    fish.add_group(count, born, 0, 0)
+    fish_fractions(np.uint64(luck.bits(seed, purpose, replicate)[0]), year, fish.groups, fish.serial, numbers)
+    return numbers
+
+
+def pair_checks(name: str, first: Floats, second: Floats) -> list[Check]:
+    """Correlation, and a chi-squared test of the pairs on a grid, which sees what correlation does not."""
+    cells = np.bincount(
+        (first * CELLS).astype(int) * CELLS + (second * CELLS).astype(int), minlength=CELLS**2
+    )
+    expected, freedom = first.size / CELLS**2, CELLS**2 - 1
+    return [
+        Check(f"{name}, correlation", 0.0, float(np.corrcoef(first, second)[0, 1]), first.size**-0.5),
+        Check(
+            f"{name}, χ² of pairs",
+            freedom,
+            float(((cells - expected) ** 2).sum() / expected),
+            (2 * freedom) ** 0.5,
+        ),
+    ]
+
+
+def independence(seed: int, count: int) -> list[Check]:
+    usual, many = draws(count, seed), np.arange(count)
+    pairs = {
+        "neighbouring fish": (usual[0:-1:2], usual[1::2]),
+        "fish 1,024 apart": tuple(
+            usual[: count // 2048 * 2048].reshape(-1, 2, 1024)[:, half].ravel() for half in (0, 1)
+        ),
+        "successive years": (usual, draws(count, seed, year=1)),
+        "successive cohorts": (usual, draws(count, seed, born=1)),
+        "year against cohort": (draws(count, seed, year=1), draws(count, seed, born=1)),
+        "two purposes": (usual, draws(count, seed, purpose="b")),
+        "successive replicates": (usual, draws(count, seed, replicate=1)),
+        "successive seeds": (usual, draws(count, seed + 1)),
+        "two drawn rates": (luck.uniform(seed, "a", many), luck.uniform(seed, "b", many)),
+        "a rate in successive replicates": (
+            luck.uniform(seed, "a", 2 * many),
+            luck.uniform(seed, "a", 2 * many + 1),
+        ),
+    }
+    return [check for name, (first, second) in pairs.items() for check in pair_checks(name, first, second)]
