@@ -1,5 +1,6 @@
 """How a command ends when it cannot finish: one message, and a status that says why."""
 
+import _thread
 import errno
 import os
 import signal
@@ -7,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from experiments.running.errors import WorkerError
 from fishery.errors import InputError
@@ -27,21 +28,30 @@ def _stop(status: int, message: str, error: BaseException, advice: str = "") -> 
     sys.exit(status)
 
 
-def _leave_now() -> None:
-    cursor = "\x1b[?25h" * os.isatty(2)
-    os.write(2, f"{cursor}\nInterrupted.\n{AGAIN}\n".encode())
+def _leave_now(told: threading.Event) -> None:
+    if not told.is_set():
+        # The first part shows the cursor again, which a progress bar hides.
+        os.write(2, ("\x1b[?25h" * os.isatty(2) + f"\nInterrupted.\n{AGAIN}\n").encode())
     os._exit(INTERRUPTED)
+
+
+def _interrupt_again(dropped: Any) -> None:
+    """Python drops an interrupt that lands in a destructor or a compiler's callback, so send another."""
+    if dropped.exc_type is KeyboardInterrupt:
+        threading.Timer(0.02, _thread.interrupt_main).start()
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
     """Make Ctrl-C final. A compiler or a library may swallow it, or turn it into another error."""
-    deadline = threading.Timer(GRACE_SECONDS, _leave_now)
+    told = threading.Event()
+    deadline = threading.Timer(GRACE_SECONDS, _leave_now, [told])
     deadline.daemon = True
 
     def interrupt(*_: object) -> None:
         if deadline.ident is None:
             deadline.start()
+            sys.unraisablehook = _interrupt_again
         raise KeyboardInterrupt
 
     usual = signal.getsignal(signal.SIGINT)
@@ -52,11 +62,12 @@ def interruptible() -> Iterator[None]:
         yield
     except (KeyboardInterrupt, Exception) as error:
         if isinstance(error, KeyboardInterrupt) or deadline.ident is not None:
+            told.set()
             _stop(INTERRUPTED, "\nInterrupted.", error, AGAIN)
         raise
     finally:
         if ours:
-            signal.signal(signal.SIGINT, usual)
+            signal.signal(signal.SIGINT, signal.SIG_IGN if told.is_set() else usual)
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 """Workers of a Dask scheduler. Tasks and results travel over the network, so no disk is shared."""
 
 import contextlib
+import logging
 import sys
+import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, InvalidStateError
 from importlib import metadata
@@ -32,7 +34,6 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at '{address}': {error}") from None
         self._address, self._version = address, metadata.version("fishdown")
-        self._running: set[Any] = set()
         if not self.threads():
             print(f"Waiting for the first worker to join {address}.", file=sys.stderr)
 
@@ -49,8 +50,8 @@ class Cluster:
         except Exception as error:
             raise WorkerError(f"the Dask scheduler at {self._address} took no task: {error}") from None
         future: Future[Any] = Future()
-        self._running.add(remote)
-        remote.add_done_callback(lambda done: self._deliver(done, future))
+        # Not a Dask callback, whose thread can keep Python from exiting once the client is closed.
+        threading.Thread(target=self._deliver, args=(remote, future), daemon=True).start()
         return future
 
     def _deliver(self, remote: Any, future: Future[Any]) -> None:
@@ -63,14 +64,17 @@ class Cluster:
                 future.set_exception(
                     WorkerError("a task killed each Dask worker that tried it; is memory short?")
                 )
-            except (CancelledError, OSError) as error:
-                future.set_exception(WorkerError(f"the Dask scheduler at {self._address} was lost: {error}"))
+            except (CancelledError, OSError):
+                future.set_exception(WorkerError(f"the Dask scheduler at {self._address} was lost"))
             except ModuleNotFoundError as error:
                 future.set_exception(InputError(f"the Dask workers need fishdown installed: {error}"))
             except Exception as error:
                 future.set_exception(error)
-        self._running.discard(remote)
 
     def close(self) -> None:
+        # Closing on a lost scheduler logs a traceback, where the user already has a message.
+        usual = logging.root.manager.disable
+        logging.disable()
         with contextlib.suppress(Exception):
             self._client.close(timeout=2)
+        logging.disable(usual)

@@ -228,7 +228,7 @@ def sentences(found: Digest, study_file: str = "study.toml") -> list[str]:
         details = " ".join(f"Plan {name} {gaps[name]} among individuals." for name in list(gaps)[:3])
         more = f" They also differ on {listed(list(gaps)[3:])}." if len(gaps) > 3 else ""
         command = shlex.join(["fishdown", "compare", study_file, "--plan", first])
-        told.append(f"The levels disagree. {details}{more} To find the mechanism responsible: {command}")
+        told.append(f"The levels disagree. {details}{more} To find the mechanism responsible:\n  {command}")
     elif len(found.levels) > 1:
         told.append("This run shows no clear disagreement between the levels.")
     if not study.run.fixed_rates and study.run.replicates * (1 - study.goal.probability) < 1 - 1e-9:
