@@ -15,6 +15,7 @@ from fishdown.commands.reproduce import reproduce
 from fishdown.commands.run import run
 from fishdown.commands.search import search
 from fishdown.commands.sweep import sensitivity, sweep
+from fishdown.commands.verify import verify
 from fishdown.stopping import explained, interruptible
 
 
@@ -40,6 +41,7 @@ app.command()(reproduce)
 app.command()(sweep)
 app.command()(search)
 app.command()(sensitivity)
+app.command()(verify)
 app.command("app")(open_app)
 
 

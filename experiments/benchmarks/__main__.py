@@ -52,15 +52,13 @@ def main() -> None:
             },
             3,
         )
-        print(
-            f"Time with the season over time without, plans {', '.join(plan_names)}: {pair['on'][1] / pair['off'][1]:.2f}"
-        )
+        ratio = pair["on"][1] / pair["off"][1]
+        print(f"Time with the season over time without, plans {', '.join(plan_names)}: {ratio:.2f}")
 
     if importlib.util.find_spec("resource"):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            print(
-                f"Bytes a fish at --scale {LARGE_SCALE}: {fresh.submit(engine.bytes_per_fish, LARGE_SCALE).result():.0f}"
-            )
+            each_fish = fresh.submit(engine.bytes_per_fish, LARGE_SCALE).result()
+        print(f"Bytes a fish at --scale {LARGE_SCALE}: {each_fish:.0f}")
 
     one, two = (engine.seconds_with_workers(study, count, REPLICATES_FOR_WORKERS) for count in (1, 2))
     print(f"Two workers over one, start-up included: {one / two:.2f} ({one:.1f} s and {two:.1f} s)")

@@ -127,11 +127,11 @@ def with_starsim(years: int = 60) -> tuple[int, float]:
             self.write(everyone[living], fish)
             self.write(people.grow(RECRUITS), new_fish(random, np.ones(RECRUITS, int)))
 
+    trout = Trout()
     lake = starsim.Sim(
-        n_agents=first["years"].size, modules=Trout(), start=2000, dur=years, verbose=0, copy_inputs=False
+        n_agents=first["years"].size, modules=trout, start=2000, dur=years, verbose=0, copy_inputs=False
     )
     lake.init()
-    trout = next(module for module in lake.module_list if isinstance(module, Trout))
     trout.write(lake.people.auids, first)
     began = time.perf_counter()
     lake.run(shrink=False)

@@ -1,4 +1,4 @@
-"""The random streams must be uniform, and independent across fish, cohorts, years, purposes and replicates."""
+"""The random streams must be independent across fish, cohorts, years, purposes and replicates."""
 
 import numpy as np
 

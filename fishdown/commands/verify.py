@@ -15,10 +15,10 @@ def verify(
     from dataclasses import asdict
 
     from experiments.verification import SUITES
-    from experiments.verification.checks import MOST_ERRORS
+    from experiments.verification.checks import MOST_ERRORS, Check
     from fishdown import terminal
 
-    found = {}
+    found: dict[str, list[Check]] = {}
     with terminal.progress_bar("Suites") as progress:
         for name, (suite, size) in SUITES.items():
             progress(len(found), len(SUITES))
