@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fishdown.calibrating import calibrate as calibrate
+    from fishdown.comparing import compare as compare
     from fishdown.extending import extend as extend
     from fishdown.fitting import fit as fit
     from fishdown.growth_rate import matrix as matrix
@@ -21,6 +23,8 @@ _HOMES = {
     "Lake": "fishdown.lake",
     "Result": "fishdown.result",
     "Study": "fishery.study",
+    "calibrate": "fishdown.calibrating",
+    "compare": "fishdown.comparing",
     "extend": "fishdown.extending",
     "fit": "fishdown.fitting",
     "load": "fishery.loading",

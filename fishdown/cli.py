@@ -8,6 +8,8 @@ import typer
 from typer.core import TyperGroup
 
 from fishdown.commands.app import open_app
+from fishdown.commands.calibrate import calibrate
+from fishdown.commands.compare import compare
 from fishdown.commands.fit import fit
 from fishdown.commands.matrix import matrix
 from fishdown.commands.new import new
@@ -34,6 +36,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(run)
+app.command()(compare)
+app.command()(calibrate)
 app.command()(new)
 app.command()(matrix)
 app.command()(fit)

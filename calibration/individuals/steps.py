@@ -118,8 +118,8 @@ class Steps:
         if not (group := parameters.season_parameters(self.study)):
             return Fit()
         mature = in_year_zero(panel(), self.shares) * panel().column("mature")
-        adults = np.bincount(panel().column("female"), mature, 2)
-        adults = np.round(adults / max(adults.sum(), 1e-300), 4)
+        by_sex = np.bincount(panel().column("female"), mature, 2).astype(float)
+        adults = np.round(by_sex / max(by_sex.sum(), 1e-300), 4)
         measure = partial(season.timing_targets, adults=adults)
         return self.search(self.with_gears([]), group, measure, ({"season", "patterns"}, adults.tolist()))
 

@@ -1,0 +1,98 @@
+"""The outcomes on which the levels are compared, and how far apart they may be and still agree."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from experiments import outcomes
+from experiments.running.tasks import Columns
+from experiments.summary import REDUCTION_YEARS
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+LONG_TERM, COLLAPSE, COST, PREY, GOAL = "long_term_ratio", "collapse_year", "cost", "prey_eggs", "goal"
+SHARE_MARGIN = 0.05
+RELATIVE_MARGIN = 0.1
+GOAL_MARGIN = 0.1
+
+Values = dict[str, Floats]
+"""For each measure, a number for each replicate."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    title: str
+    unit: Literal["share", "years", "dollars", "eggs"]
+
+
+def measures_of(study: Study) -> dict[str, Measure]:
+    goal, year = study.goal, outcomes.goal_year(study)
+    found = [Measure(LONG_TERM, "long-term share of unfished", "share")]
+    found += [
+        Measure(f"reduction_{at}", f"reduction in year {at}", "share") for at in _reduction_years(study)
+    ]
+    if goal.kind == "collapse":
+        found += [
+            Measure(COLLAPSE, "year of collapse", "years"),
+            Measure(COST, "cost until collapse", "dollars"),
+        ]
+    else:
+        found.append(Measure(COST, f"cost by year {year}", "dollars"))
+    if goal.kind == "prey":
+        found.append(Measure(PREY, f"prey eggs in year {year}", "eggs"))
+    found.append(Measure(GOAL, "replicates that meet the goal", "share"))
+    return {measure.name: measure for measure in found}
+
+
+def goal_measure(study: Study) -> str:
+    """The measure that says how far a plan goes towards the goal."""
+    by_kind = {"collapse": COLLAPSE, "prey": PREY, "reduction": f"reduction_{outcomes.goal_year(study)}"}
+    return by_kind[study.goal.kind]
+
+
+def _reduction_years(study: Study) -> list[int]:
+    judged = [outcomes.goal_year(study)] if study.goal.kind == "reduction" else []
+    return sorted({year for year in (*REDUCTION_YEARS, *judged) if year <= study.run.years})
+
+
+def columns(study: Study) -> list[str]:
+    return [*outcomes.goal_columns(study), "cost"]
+
+
+def values_of(study: Study, own: Columns, unfished: Columns) -> Values:
+    """A stock that never collapses is given the year after the last, and the cost of the whole run."""
+    abundance, twin, year = own["abundance"], unfished["abundance"], outcomes.goal_year(study)
+    found = {
+        LONG_TERM: outcomes.long_term_ratio(abundance, twin),
+        **{f"reduction_{at}": outcomes.reduction(abundance, twin, at) for at in _reduction_years(study)},
+        COST: outcomes.cost_by(own["cost"], year),
+        GOAL: outcomes.meets_goal(study, own, unfished) * 1.0,
+    }
+    if study.goal.kind == "collapse":
+        collapse = outcomes.collapse_years(abundance, outcomes.collapse_threshold(study))
+        found[COLLAPSE] = np.minimum(collapse, study.run.years + 1)
+        found[COST] = (own["cost"] * (np.arange(abundance.shape[1]) <= collapse[:, None])).sum(axis=1)
+    if study.goal.kind == "prey":
+        found[PREY] = own["prey_eggs"][:, year].copy()
+    return found
+
+
+def typical(name: str, values: Values) -> float | None:
+    """The median replicate's value; for the goal, the share of replicates that meet it."""
+    return float(values[name].mean()) if name == GOAL else outcomes.interval(values[name]).estimate
+
+
+def margin(study: Study, name: str, matrix: Values) -> float:
+    """The largest difference from the matrix that does not matter to a manager."""
+    usual = abs(typical(name, matrix) or 0.0)
+    if name == COLLAPSE:
+        return max(RELATIVE_MARGIN * usual, 1.0)
+    if name == COST:
+        # A year more to collapse is within that margin, so a year's more cost must be within this one.
+        years = max(typical(COLLAPSE, matrix) or 1.0, 1.0) if COLLAPSE in matrix else np.inf
+        return usual * max(RELATIVE_MARGIN, 1 / years)
+    if name == PREY:
+        return RELATIVE_MARGIN * max(usual, (study.goal.prey_eggs or 0.0) * study.run.scale)
+    return GOAL_MARGIN if name == GOAL else SHARE_MARGIN
