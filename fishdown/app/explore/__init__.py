@@ -1,0 +1,1 @@
+"""Explore: move sliders, and see both levels respond."""

@@ -1,0 +1,226 @@
+"""The Explore page: its layout, and what each control does."""
+
+import asyncio
+from dataclasses import dataclass
+
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+from shiny.module import resolve_id
+
+from experiments.running.processes import Processes
+from experiments.running.tasks import AGGREGATE, INDIVIDUAL
+from experiments.summary import Digest, Outcome
+from fishdown.app import widgets
+from fishdown.app.background import Background, on_worker
+from fishdown.app.explore import plots, runs, sliders
+from fishdown.app.recipe import Recipe
+from fishdown.app.shelf import Source
+from fishdown.report import answer
+from fishdown.wording import LEVEL_NAMES
+from fishery import mechanisms as ladder
+from fishery import plans
+from fishery.errors import InputError
+from fishery.study import Study
+
+SETTLING_SECONDS = 0.15
+"""A slider that is still moving sends its next value within this time, before any worker is taken up."""
+BLOCK = 2
+LONGEST_PATTERN = 100
+
+
+@dataclass(frozen=True)
+class Individuals:
+    outcomes: dict[str, Outcome]
+    lengths: runs.Lengths | None
+    misses: list[str]
+
+
+def _slider(slider: sliders.Slider, **attributes: str) -> Tag:
+    labels = [slider.wording(value) for value in slider.values]
+    return widgets.slider(slider.name, slider.label, labels, slider.values.index(slider.own), **attributes)
+
+
+def _mechanisms(study: Study) -> TagChild:
+    if not (supported := ladder.supported(study)):
+        return tags.p("This study has the data for none, so individuals follow the matrix.", class_="hint")
+    name, chosen = resolve_id("mechanisms"), ladder.choose(study)
+    boxes = [
+        tags.label(
+            tags.input(
+                type="checkbox",
+                name=name,
+                value=each,
+                checked=each in chosen,
+                autocomplete="off",
+                data_needs=" ".join(ladder.needs(study, each)),
+                aria_description=f"With {each}, {mechanism.on}. Without it, {mechanism.off}.",
+            ),
+            each,
+        )
+        for each, mechanism in ladder.MECHANISMS.items()
+        if each in supported
+    ]
+    return TagList(
+        tags.div(boxes, id=name, class_="shiny-input-checkboxgroup mechanisms"),
+        tags.p("With none on, individuals follow the matrix's own rules.", id="meaning", class_="hint"),
+    )
+
+
+def _first_plan(study: Study) -> str:
+    return plans.resolve(study)[:2][-1].name
+
+
+@module.ui
+def layout(source: Source) -> TagList:
+    study = source.study
+    symbols = "; ".join(f"{key} {' + '.join(gears) or 'nothing'}" for key, gears in study.actions.items())
+    groups = widgets.plan_groups(study)
+    groups = {"Usual plans": groups["Usual plans"], "Your own": {"": "Type a pattern…"}} | groups
+    controls = tags.aside(
+        widgets.menu("plan", "Plan", groups, _first_plan(study)),
+        ui.panel_conditional(
+            "input.plan === ''",
+            ui.input_text("pattern", "Symbols that repeat, or gears joined by +", _first_plan(study)),
+            tags.p(symbols, class_="hint"),
+        ),
+        tags.fieldset(
+            tags.legend("Share removed in a year"),
+            [_slider(slider, data_gear=name) for name, slider in sliders.netting(study).items()],
+        ),
+        tags.fieldset(tags.legend("Recruitment"), [_slider(each) for each in sliders.recruitment(study)]),
+        tags.fieldset(tags.legend("What individuals do differently"), _mechanisms(study)),
+        tags.div([_slider(each) for each in sliders.size(source)], class_="pair"),
+        tags.button("Back to the study's values", type="button", class_="btn reset"),
+        widgets.scale_note(source),
+    )
+    shown = "prey_eggs" if study.goal.kind == "prey" else "abundance"
+    return TagList(
+        controls,
+        widgets.card(
+            ui.output_ui("title", inline=True),
+            widgets.picture("levels"),
+            area="levels",
+            beside=widgets.menu("quantity", "Show", {"Quantity": plots.quantities(study)}, shown),
+        ),
+        widgets.card("What the nets select, and what is left", widgets.picture("lengths"), area="lengths"),
+        widgets.card("Outcome", ui.output_ui("numbers", class_="scroll", tabindex=0), area="numbers"),
+        widgets.repeat_bar(),
+    )
+
+
+async def _matrix(study: Study) -> dict[str, Outcome]:
+    # A thread, so that the matrix never queues behind individuals on the workers.
+    arrays = await asyncio.to_thread(runs.run, study, AGGREGATE, range(study.run.replicates))
+    return runs.outcomes_of(study, [arrays])
+
+
+async def _individuals(workers: Processes, study: Study) -> Individuals:
+    await asyncio.sleep(SETTLING_SECONDS)
+    study, misses = await on_worker(workers, runs.prepared, study)
+    replicates = range(study.run.replicates)
+    blocks = [
+        on_worker(workers, runs.run, study, INDIVIDUAL, replicates[first : first + BLOCK])
+        for first in replicates[::BLOCK]
+    ]
+    arrays, lengths = await asyncio.gather(asyncio.gather(*blocks), on_worker(workers, runs.lengths, study))
+    return Individuals(runs.outcomes_of(study, arrays), lengths, misses)
+
+
+def _numbers(found: Digest, filler: str) -> Tag:
+    """The command's own table for this plan, turned so that the levels stand side by side."""
+    headings, rows = answer.table(found)
+    columns = [row[2:] for row in rows if row[0] == found.plans[-1]]
+    columns += [[filler] * len(columns[0])] * (len(LEVEL_NAMES) - len(columns))
+    labels = [heading.replace("\n", " ") for heading in headings[2:]]
+    return widgets.table(["", *LEVEL_NAMES.values()], zip(labels, *columns, strict=True))
+
+
+@module.server
+def serve(input: Inputs, output: Outputs, session: Session, source: Source, workers: Processes) -> None:
+    own = source.study
+    netting, recruitment, size = sliders.netting(own), sliders.recruitment(own), sliders.size(source)
+
+    def value(slider: sliders.Slider) -> float:
+        return slider.values[input[slider.name]()]
+
+    @reactive.calc
+    def plan() -> plans.Plan:
+        text = input.plan() or input.pattern().strip()
+        if not input.plan() and len(text) > LONGEST_PATTERN:
+            raise InputError(f"A pattern can have at most {LONGEST_PATTERN} symbols here.")
+        return plans.parse(own, text)
+
+    @reactive.calc
+    def recipe() -> Recipe:
+        used = [*(netting[name] for name in runs.gears_of(plan()) if name in netting), *recruitment]
+        years, replicates = (int(value(each)) for each in size)
+        return Recipe(
+            source,
+            (plan().name,),
+            years,
+            own.run.seed,
+            replicates,
+            "both",
+            ladder.with_needs(own, input.mechanisms() or ()) if ladder.supported(own) else (),
+            {each.key: value(each) for each in used if value(each) != each.own},
+        )
+
+    matrix = Background(lambda: recipe().study, _matrix)
+    individuals = Background(lambda: recipe().study, lambda study: _individuals(workers, study))
+
+    def found() -> Digest:
+        fish = individuals.answer().value
+        levels = {AGGREGATE: matrix.value()} | ({INDIVIDUAL: fish.outcomes} if fish else {})
+        return Digest(recipe().study, levels, {})
+
+    @reactive.effect
+    async def show_the_plans_gears() -> None:
+        try:
+            gears = runs.gears_of(plan())
+        except InputError:
+            gears = []
+        await session.send_custom_message("gears", {"names": gears})
+
+    @widgets.shown
+    def title() -> str:
+        try:
+            return f"Plan {plan().name}: {answer.in_words(plan())}"
+        except InputError:
+            return "No plan"
+
+    @widgets.shown
+    def levels() -> Tag:
+        digest, column = found(), input.quantity()
+        names = " and ".join(LEVEL_NAMES[level] for level in digest.levels)
+        description = f"{plots.quantities(own)[column]} by year: {names}"
+        return widgets.drawn(lambda size: plots.levels(size, digest, column), description)
+
+    @widgets.shown
+    def lengths() -> Tag:
+        if (seen := individuals.value().lengths) is None:
+            return widgets.note("This study gives no lengths. Add population.length to see what nets select.")
+        description = "Each gear's selectivity by length, above the numbers of fish by length"
+        return widgets.drawn(lambda size: plots.lengths(size, seen), description)
+
+    @widgets.shown
+    def numbers() -> TagList:
+        digest, fish = found(), individuals.answer()
+        if fish.value:
+            gap = answer.disagreements(digest).get(digest.plans[-1])
+            verdict = f"The levels disagree: the plan {gap} among individuals." if gap else ""
+            verdict = verdict or "No clear disagreement on the goal or the long term."
+        else:
+            verdict = "Individuals did not run." if fish.problem else "Following every fish…"
+        misses = [tags.p(miss) for miss in fish.value.misses] if fish.value else []
+        return TagList(
+            _numbers(digest, "–" if fish.problem else "…"),
+            tags.p(verdict, class_="verdict", role="status"),
+            tags.details(tags.summary("The calibration fell short"), misses) if misses else None,
+            tags.p(
+                answer.goal_in_words(digest.study),
+                " Bands and brackets hold 95% of replicates.",
+                class_="hint",
+            ),
+        )
+
+    widgets.serve_repeat_bar(recipe)

@@ -1,0 +1,110 @@
+"""Explore's two pictures."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from experiments import outcomes
+from experiments.running.tasks import AGGREGATE
+from experiments.summary import Digest
+from fishdown.app.canvas import canvas, legend
+from fishdown.app.explore.runs import Lengths
+from fishdown.plots import style
+from fishdown.plots.trajectories import WIDE_RANGE
+from fishdown.wording import LEVEL_NAMES
+from fishery.plans import UNFISHED
+from fishery.study import Study
+
+GEAR_COLOURS = (style.GREEN, style.PURPLE, style.ORANGE, style.BLACK)
+GEAR_LINES = ("-", "--", "-.")
+
+
+def quantities(study: Study) -> dict[str, str]:
+    """The result columns that can be plotted, each with its label and unit."""
+    counts = study.population.counts
+    found = {
+        "abundance": f"abundance ({counts})",
+        "spawners": f"spawners ({counts})",
+        "recruits": f"recruits ({counts})",
+        "catch": f"catch ({counts} a year)",
+    }
+    if study.prey:
+        prey = style.shortened(study.prey.name, 12)
+        found["prey_eaten"] = f"{prey} eaten (fish a year)"
+        found |= {"prey_eggs": f"{prey} eggs (a year)"} if study.prey.stock else {}
+    return found
+
+
+def goal_level(study: Study, column: str) -> float | None:
+    """The goal as a line on a plot of this column, where it is one."""
+    if (study.goal.kind, column) == ("collapse", "abundance"):
+        return outcomes.collapse_threshold(study)
+    if (study.goal.kind, column) == ("prey", "prey_eggs"):
+        return (study.goal.prey_eggs or 0) * study.run.scale
+    return None
+
+
+def levels(size: tuple[float, float], found: Digest, column: str) -> Figure:
+    """The plan at each level that has answered: the median, and the band that holds 95% of replicates."""
+    study, plan = found.study, found.plans[-1]
+    figure, (axes,) = canvas(size)
+    # Flows belong to the year up to a census, so year 0 has none.
+    years = np.arange(int(column not in ("abundance", "spawners", "recruits")), study.run.years + 1)
+    medians = []
+    for level, each in found.levels.items():
+        median, low, high = np.quantile(each[plan].sample[column][:, years], [0.5, *outcomes.LIMITS], axis=0)
+        colour, line = style.LEVEL_COLOURS[level], style.LEVEL_LINES[level]
+        axes.fill_between(years, low, high, color=colour, alpha=0.15, linewidth=0)
+        order = 4 if level == AGGREGATE else 3
+        axes.plot(years, median, line, color=colour, linewidth=2.4, zorder=order, gid=LEVEL_NAMES[level])
+        medians.append(median)
+    medians.append(np.median(found.levels[AGGREGATE][UNFISHED].sample[column][:, years], axis=0))
+    if plan != UNFISHED:
+        axes.plot(years, medians[-1], color=style.GREY, linewidth=1.2, gid="no removal (matrix)")
+    if goal := goal_level(study, column):
+        axes.axhline(goal, color=style.BLACK, linestyle=":", linewidth=1.2, gid="goal")
+    top, start = max(np.max(medians), goal or 0, 1), medians[-1][0]
+    unbounded = study.recruitment.curve == "density-independent"
+    if column == "abundance" and start > 0 and (unbounded or top > WIDE_RANGE * start):
+        axes.set(yscale="log", ylim=(start / 100, top * 1.5))
+        axes.minorticks_off()
+        style.plain_numbers(axes.yaxis)
+    else:
+        axes.set_ylim(0, 1.3 * top)
+    axes.set(xlabel="years since removal began", ylabel=quantities(study)[column], xlim=(0, years[-1]))
+    legend(axes)
+    return figure
+
+
+def lengths(size: tuple[float, float], found: Lengths) -> Figure:
+    """Each gear's selectivity, over the lengths of the fish before and during the plan."""
+    figure, (nets, fish) = canvas(size, 1, 2)
+    for place, (name, (length, share)) in enumerate(found.selectivity.items()):
+        by_class = length[0] > 0
+        nets.plot(
+            length,
+            share,
+            GEAR_LINES[place % len(GEAR_LINES)],
+            color=GEAR_COLOURS[place % len(GEAR_COLOURS)],
+            marker="o" if by_class else "",
+            markersize=3,
+            gid=style.shortened(name, 16) + " (by class)" * bool(by_class),
+        )
+    if found.selectivity:
+        legend(nets)
+    else:
+        nets.text(
+            0.5, 0.5, "no gear in this plan catches counted fish", ha="center", transform=nets.transAxes
+        )
+    nets.set(ylabel="selectivity", ylim=(0, 1.08), yticks=[0, 1])
+    style.percentages(nets.yaxis)
+    (_, before), (year, after) = found.counts.items()
+    fish.stairs(before, found.edges, fill=True, color="#CFCFCF", label="year 0")
+    fish.stairs(after, found.edges, color=style.VERMILION, linewidth=1.8, label=f"year {year}")
+    # A log scale shows the classes that nets nearly empty. The top leaves room for the legend.
+    most = max(before.max(), after.max(), 10)
+    fish.set(yscale="log", ylim=(0.7, most**1.35), yticks=100.0 ** np.arange(np.log10(most) * 1.35 // 2 + 1))
+    fish.minorticks_off()
+    style.plain_numbers(fish.yaxis)
+    fish.set(xlabel="length (mm)", ylabel=f"fish per {found.edges[1]:g} mm", xlim=(0, found.edges[-1]))
+    fish.legend(loc="upper right", ncols=2, borderaxespad=0, borderpad=0.1)
+    return figure

@@ -1,0 +1,83 @@
+"""The app as a whole: its header, its three pages, and one session for each browser tab."""
+
+from pathlib import Path
+from urllib.parse import parse_qs
+
+from htmltools import Tag, TagChild, tags
+from shiny import App, Inputs, Outputs, Session, reactive, ui
+from starlette.requests import Request
+
+from experiments.running.processes import Processes
+from fishdown.app import widgets
+from fishdown.app.explore import page as explore
+from fishdown.app.manage import page as manage
+from fishdown.app.shelf import Shelf
+from fishdown.app.watch import page as watch
+from fishery.errors import InputError
+
+PAGES = {"explore": explore, "watch": watch, "manage": manage}
+# Shiny's client needs inline scripts and styles, but nothing may come from another address.
+POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data:"
+
+
+def _header(shelf: Shelf, chosen: str, focused: bool) -> Tag:
+    options = [
+        tags.option(title, value=name, selected=name == chosen) for name, title in shelf.titles.items()
+    ]
+    return tags.header(
+        tags.h1("fishdown"),
+        tags.nav([tags.a(name.capitalize(), href=f"#{name}") for name in PAGES], aria_label="Pages"),
+        tags.label("Study", for_="study"),
+        tags.select(
+            options,
+            id="study",
+            class_="form-select",
+            autocomplete="off",
+            autofocus=focused,
+            data_shiny_no_bind_input=True,
+        ),
+        class_="top",
+    )
+
+
+def build(shelf: Shelf, workers: Processes) -> App:
+    """Tabs share the workers, which keep no lake: every answer is computed from its own tab's controls."""
+
+    def layout(request: Request) -> Tag:
+        name = shelf.offered(request.query_params.get("study"))
+        content: TagChild
+        try:
+            source = shelf.open(name)
+            content = [
+                tags.div(page.layout(key, source), data_page=key, class_=f"page {key}", hidden=True)
+                for key, page in PAGES.items()
+            ]
+        except InputError as error:
+            content = tags.p(f"Mend the study and reload this page. {error}", class_="note", role="alert")
+        return ui.page_bootstrap(
+            ui.head_content(
+                tags.meta(http_equiv="Content-Security-Policy", content=POLICY),
+                tags.link(rel="icon", href="data:,"),
+                tags.link(rel="stylesheet", href="static/app.css"),
+                tags.script(src="static/app.js", defer=True),
+            ),
+            _header(shelf, name, "study" in request.query_params),
+            tags.main(content),
+            tags.div(
+                widgets.note("The app has stopped. Start it again, then reload this page."), id="stopped"
+            ),
+            title=f"fishdown: {shelf.titles[name]}",
+            lang="en",
+        )
+
+    def server(input: Inputs, output: Outputs, session: Session) -> None:
+        with reactive.isolate():
+            query = parse_qs(session.clientdata.url_search().removeprefix("?"))
+        try:
+            source = shelf.open(query.get("study", [shelf.first])[-1])
+        except InputError:
+            return
+        for key, page in PAGES.items():
+            page.serve(key, source, workers)
+
+    return App(layout, server, static_assets={"/static": Path(__file__).resolve().parent / "static"})

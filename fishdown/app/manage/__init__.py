@@ -1,0 +1,1 @@
+"""Manage: play year by year on a budget, then see the truth."""

@@ -1,0 +1,164 @@
+"""The rules of Manage. A game is its study and the symbols played, so any worker can replay it."""
+
+import math
+import string
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+import fishdown
+from calibration.individuals import calibrated
+from experiments import outcomes
+from experiments.running import tasks
+from experiments.running.options import as_run
+from fishdown.app.shelf import Source, check_size
+from fishdown.wording import counted, dollars
+from fishery import luck, plans
+from fishery.plans import UNFISHED, Plan
+from fishery.schema.values import Floats
+from fishery.study import Study
+
+USUAL_YEARS = 20
+SURVEY_CATCH, SURVEY_NOISE, REPORTING_NOISE = 100, 0.3, 0.2
+"""The survey's expected catch in year 0, and the standard deviations of log catch. All are assumed."""
+MOST_RIVALS = 60
+
+
+@dataclass(frozen=True)
+class Seen:
+    """All that the player may know. The survey is by census; the others are by year played.
+
+    `prey_eggs` is the reported egg take, where the goal is about prey.
+    """
+
+    played: str
+    refused: bool
+    survey: Floats
+    catch: Floats
+    spent: Floats
+    prey_eggs: Floats | None
+
+
+@dataclass(frozen=True)
+class Score:
+    """What one plan did in the lake."""
+
+    columns: dict[str, Floats]
+    spent: float
+    left: float
+    met: bool
+
+
+def years_of(source: Source) -> int:
+    return min(source.study.goal.year or USUAL_YEARS, source.years)
+
+
+def actions(study: Study) -> dict[str, list[str]]:
+    """The study's symbols, and new ones for resting and for any gear that it gives none."""
+    found = {"0": [], **study.actions}
+    # `--set` and the plan's name must tell a new symbol from those of the study.
+    spare = (
+        symbol for symbol in string.digits + string.ascii_letters if symbol not in {*found, *study.gears}
+    )
+    used = {name for gears in found.values() for name in gears}
+    wanted = [[name] for name, gear in study.gears.items() if not gear.background and name not in used]
+    return found | dict(zip(spare, [[]] * ([] not in found.values()) + wanted, strict=False))
+
+
+def has_prices(study: Study) -> bool:
+    """Without prices, the budget counts years of fishing one gear."""
+    return any(
+        (gear.cost or gear.cost_per_fish or gear.cost_per_net_night) and not gear.background
+        for gear in study.gears.values()
+    )
+
+
+def money(study: Study, amount: float) -> str:
+    return dollars(amount) if has_prices(study) else counted(round(amount), "gear-year")
+
+
+def _spending(plan: Plan, cost: Floats) -> Floats:
+    """By census, as `cost` is."""
+    if has_prices(plan.study):
+        return cost
+    gears, years = plan.study.gears, range(cost.size - 1)
+    return np.array(
+        [0.0, *(sum(not gears[name].background for name in plan.gears_in(year)) for year in years)]
+    )
+
+
+def scores(study: Study, names: tuple[str, ...], level: str = tasks.INDIVIDUAL) -> dict[str, Score]:
+    """These plans and `none` in the first replicate. A collapse ends the spending that counts."""
+    names = tuple(dict.fromkeys([UNFISHED, *names]))
+    study = calibrated(study, None) if level == tasks.INDIVIDUAL else study
+    arrays, found = tasks.compute(tasks.pack(study), tasks.Piece(level, range(1), names)), {}
+    for name, own in arrays.items():
+        last = outcomes.goal_year(study)
+        left = 1 - outcomes.reduction(own["abundance"], arrays[UNFISHED]["abundance"], last)[0]
+        if study.goal.kind == "collapse":
+            last = int(
+                min(outcomes.collapse_years(own["abundance"], outcomes.collapse_threshold(study))[0], last)
+            )
+        found[name] = Score(
+            {column: values[0] for column, values in own.items()},
+            float(_spending(plans.parse(study, name), own["cost"][0])[: last + 1].sum()),
+            float(left),
+            bool(outcomes.meets_goal(study, own, arrays[UNFISHED])[0]),
+        )
+    return found
+
+
+def usual_plans(study: Study) -> tuple[str, ...]:
+    return tuple(plan.name for plan in plans.resolve(study))[:MOST_RIVALS]
+
+
+def rivals(study: Study) -> tuple[str, ...]:
+    """The study's usual plans, then its named ones, leaving out any that repeats a usual one."""
+    usual = usual_plans(study)
+    named = [name for name, plan in study.plans.items() if plan.set or plan.schedule not in usual]
+    return tuple(dict.fromkeys([*usual, *named]))[:MOST_RIVALS]
+
+
+def usual_budget(source: Source) -> int:
+    """What the matrix says the cheapest usual plan needs to meet the goal; else the dearest one's cost."""
+    study = as_run(source.study, years=years_of(source), scale=source.scale, fixed_rates=True)
+    tried = scores(study, usual_plans(study), tasks.AGGREGATE).values()
+    enough = [score.spent for score in tried if score.met and score.spent]
+    need = min(enough) if enough else max(score.spent for score in tried)
+    step = 10 ** max(len(str(int(need))) - 2, 0)
+    return int(math.ceil(need / step) * step)
+
+
+def _noise(study: Study, purpose: str, sd: float, count: int) -> Floats:
+    """Lognormal with a mean of 1, and the same in a year whatever was played before."""
+    return np.exp(sd * special.ndtri(luck.uniform(study.run.seed, purpose, np.arange(count))) - sd**2 / 2)
+
+
+def play(study: Study, symbols: str, budget: float) -> Seen:
+    """Play the symbols in turn, up to the first that the money left does not cover."""
+    check_size(study)
+    tasks.load_engine(tasks.pack(study))
+    lake = fishdown.Lake(calibrated(study, None), replicate=0)
+    choices = actions(study)
+    for symbol in symbols:
+        lake.step(choices[symbol])
+    history = {name: lake.history[name].to_numpy() for name in ("abundance", "catch", "cost")}
+    cycle = tuple(plans.action_of(study, choices[symbol]) for symbol in symbols)
+    spent = _spending(Plan(symbols, cycle, study), history["cost"])[1:]
+    over = (spent.cumsum() > budget * (1 + 1e-9)) & np.array([bool(choices[each]) for each in symbols], bool)
+    years = int(over.argmax()) if over.any() else len(symbols)
+    index = history["abundance"][: years + 1] / max(history["abundance"][0], 1)
+    eggs = None
+    if study.goal.kind == "prey":
+        eggs = lake.history["prey_eggs"].to_numpy()[1 : years + 1] * _noise(
+            study, "reported eggs", REPORTING_NOISE, years
+        )
+    return Seen(
+        symbols[:years],
+        bool(over.any()),
+        np.rint(SURVEY_CATCH * index * _noise(study, "survey", SURVEY_NOISE, years + 1)),
+        np.rint(history["catch"][1 : years + 1] * _noise(study, "reported catch", REPORTING_NOISE, years)),
+        spent[:years],
+        eggs,
+    )

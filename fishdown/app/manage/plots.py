@@ -1,0 +1,126 @@
+"""Manage's pictures: what the player sees, and afterwards the truth."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fishdown.app.canvas import canvas, legend
+from fishdown.app.explore.plots import GEAR_COLOURS, GEAR_LINES, goal_level, quantities
+from fishdown.app.manage.game import SURVEY_CATCH, Score, Seen, has_prices
+from fishdown.plots import style
+from fishery.plans import UNFISHED
+from fishery.study import Study
+
+YOURS = style.VERMILION
+MOST_LINES = 3
+
+
+def catches(size: tuple[float, float], study: Study, seen: Seen) -> Figure:
+    figure, (survey, *prey, removed) = canvas(size, *[1] * (2 if seen.prey_eggs is None else 3))
+    years = np.arange(seen.survey.size)
+    if seen.prey_eggs is not None:
+        goal = goal_level(study, "prey_eggs") or 1
+        prey[0].plot(years[1:], seen.prey_eggs, "s-", color=style.GREEN, linewidth=1, markersize=4)
+        prey[0].axhline(goal, color=style.BLACK, linestyle=":", linewidth=1.2)
+        prey[0].text(study.run.years, goal, "goal", ha="right", va="bottom")
+        prey[0].set(ylabel="prey eggs a year", ylim=(0, 1.3 * seen.prey_eggs.max(initial=goal)))
+    survey.plot(
+        years,
+        seen.survey,
+        "o-",
+        color=style.BLUE,
+        linewidth=1,
+        gid="a small survey, with the same effort each year",
+    )
+    survey.set(ylabel="survey (fish)", ylim=(0, 1.15 * max(seen.survey.max(), 1.3 * SURVEY_CATCH)))
+    removed.bar(years[:-1] + 0.5, seen.catch, color=style.ORANGE)
+    removed.set(
+        xlabel="years since removal began",
+        ylabel=f"catch ({study.population.counts})",
+        xlim=(-0.3, study.run.years + 0.3),
+        ylim=(0, 1.1 * max(seen.catch.max(initial=0), 10)),
+    )
+    legend(survey)
+    return figure
+
+
+def truth(
+    size: tuple[float, float], study: Study, seen: Seen, scores: dict[str, Score], usual: list[str]
+) -> Figure:
+    """The player's lake beside the usual plans', and what the survey made of it."""
+    column = "prey_eggs" if study.goal.kind == "prey" else "abundance"
+    figure, (axes,) = canvas(size)
+    first = int(column != "abundance")
+    years = np.arange(first, study.run.years + 1)
+    own = scores[seen.played].columns[column]
+    axes.plot(years, own[first:], color=YOURS, linewidth=3, zorder=4, gid="you")
+    if column == "abundance":
+        axes.plot(
+            years,
+            seen.survey * own[0] / SURVEY_CATCH,
+            "o",
+            color=YOURS,
+            markerfacecolor="white",
+            markersize=4,
+            gid="your survey",
+        )
+    for place, name in enumerate([name for name in usual if name != UNFISHED][:MOST_LINES]):
+        colour, line = (style.BLUE, *GEAR_COLOURS)[place], GEAR_LINES[place]
+        axes.plot(
+            years,
+            scores[name].columns[column][first:],
+            line,
+            color=colour,
+            gid=f"plan {style.shortened(name, 14)}",
+        )
+    axes.plot(
+        years, scores[UNFISHED].columns[column][first:], color=style.GREY, linewidth=1, gid="no removal"
+    )
+    if goal := goal_level(study, column):
+        axes.axhline(goal, color=style.BLACK, linestyle=":", linewidth=1.2, gid="goal")
+    axes.set(xlabel="years since removal began", ylabel=quantities(study)[column], xlim=(0, years[-1]))
+    axes.set_ylim(bottom=0)
+    legend(axes)
+    return figure
+
+
+def value_for_money(
+    size: tuple[float, float], study: Study, scores: dict[str, Score], yours: str, budget: float
+) -> Figure:
+    """Every plan's spending against what it achieved."""
+    figure, (axes,) = canvas(size)
+    for_prey = study.goal.kind == "prey"
+    others = [score for name, score in scores.items() if name != yours]
+    groups: dict[str, tuple[list[Score], dict[str, Any]]] = {
+        "you": ([scores[yours]], {"marker": "*", "markersize": 16, "color": YOURS, "zorder": 4}),
+        "met the goal": (
+            [each for each in others if each.met],
+            {"marker": "o", "color": style.BLUE},
+        ),
+        "missed it": (
+            [each for each in others if not each.met],
+            {"marker": "x", "color": style.GREY},
+        ),
+    }
+    for label, (group, look) in groups.items():
+        if group:
+            points = (
+                [each.spent for each in group],
+                [each.columns["prey_eggs"][-1] if for_prey else each.left for each in group],
+            )
+            axes.plot(*points, linewidth=0, clip_on=False, gid=label, **look)
+    axes.axvline(budget, color=style.BLACK, linestyle=":", linewidth=1.2, gid="budget")
+    axes.set(
+        xlabel=f"spent ({'$' if has_prices(study) else 'gear-years'})",
+        ylabel="prey eggs in the last year" if for_prey else "stock left (% of unfished)",
+    )
+    axes.margins(y=0.1)
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.locator_params(axis="x", nbins=4)
+    style.plain_numbers(axes.xaxis)
+    if not for_prey:
+        style.percentages(axes.yaxis)
+    legend(axes)
+    return figure

@@ -1,0 +1,61 @@
+"""Starting and stopping the app: its port, its workers and its web server."""
+
+import errno
+import ipaddress
+import socket
+import sys
+from contextlib import closing, suppress
+
+import uvicorn
+
+from experiments.running import tasks
+from experiments.running.processes import Processes, cores
+from fishdown.app.shelf import Shelf
+from fishdown.terminal import printable
+from fishery.errors import InputError
+
+MOST_WORKERS = 4
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    if not host.strip():
+        raise InputError("--host is empty: give an address, such as 127.0.0.1")
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise InputError(
+                f"port {port} on {host} is in use: choose another with --port, or any free one with --port 0"
+            ) from None
+        raise InputError(f"cannot listen on --host {host} --port {port}: {error}") from None
+
+
+def _warm_up(packed: bytes) -> None:
+    """Load in a worker all that the pages need, while the user is still opening the browser."""
+    import fishdown.app.explore.runs
+
+    tasks.load_engine(packed)
+    fishdown.Lake  # noqa: B018 (imports Mesa, which takes seconds)
+
+
+def serve(study: str | None, host: str, port: int) -> None:
+    """Serve the app until Ctrl-C."""
+    shelf, count = Shelf(study), min(max(cores(), 2), MOST_WORKERS)
+    first = shelf.open()
+    with _listening(host, port) as listener, closing(Processes(count)) as workers:
+        for _ in range(count):
+            # A failure here comes back with the first real task.
+            workers.submit(_warm_up, tasks.pack(first.study))
+        from fishdown.app.frame import build
+
+        config = uvicorn.Config(
+            build(shelf, workers), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
+        )
+        address, port = listener.getsockname()[:2]
+        if not ipaddress.ip_address(address).is_loopback:
+            print("Anyone who can reach this address can use the app and read the study.", file=sys.stderr)
+        shown = f"[{address}]" if ":" in address else address
+        # Ctrl-C is the usual way to leave. The server closes its connections, then raises it again.
+        with suppress(KeyboardInterrupt):
+            print(printable(f"{first.study.name} is at http://{shown}:{port}  (Ctrl-C stops it)"), flush=True)
+            uvicorn.Server(config).run([listener])

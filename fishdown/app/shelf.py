@@ -1,0 +1,60 @@
+"""The studies that the app offers, each cut to a size that answers in seconds."""
+
+from dataclasses import dataclass
+
+from calibration.handover import peak_fish
+from fishery import plans, results
+from fishery.errors import InputError
+from fishery.loading import load, presets
+from fishery.study import Study
+
+USUAL_PRESET = "swan-lake"
+USUAL_YEARS = 40
+USUAL_FISH_YEARS = 10_000_000
+"""Fish × years in one replicate. A larger lake is scaled down to this."""
+MOST_FISH, MOST_FISH_YEARS = 5_000_000, 500_000_000
+SMALLEST_SCALE = 1e-4
+
+
+@dataclass(frozen=True)
+class Source:
+    """A study as loaded, its `name` on the command line, and the years and scale that the app starts with."""
+
+    name: str
+    study: Study
+    years: int
+    scale: float
+
+
+class Shelf:
+    """The presets and the study named on the command line. A browser can open no other file."""
+
+    def __init__(self, first: str | None) -> None:
+        self.first = USUAL_PRESET if first is None else first
+        self.titles = {name: load(name).name for name in presets()}
+        if self.first not in self.titles:
+            self.titles = {self.first: self.first, **self.titles}
+
+    def offered(self, name: str | None) -> str:
+        return name if name in self.titles else self.first
+
+    def open(self, name: str | None = None) -> Source:
+        """Read the study afresh, so that reloading the page shows an edit to its file."""
+        study = load(name := self.offered(name))
+        results.columns(study)
+        plans.resolve(study)
+        years, scale = min(study.run.years, USUAL_YEARS), study.run.scale
+        excess = peak_fish(study.set({"run.years": years}))[0] * years / USUAL_FISH_YEARS
+        if excess > 1:
+            scale = max(float(f"{scale / excess:.1g}"), SMALLEST_SCALE)
+        return Source(name, study, years, scale)
+
+
+def check_size(study: Study) -> None:
+    """Refuse at once a run of individuals that would keep everyone waiting."""
+    most, year = peak_fish(study)
+    if most > MOST_FISH or most * study.run.years * study.run.replicates > MOST_FISH_YEARS:
+        raise InputError(
+            f"Unfished, this lake reaches {most:,.0f} fish in year {year}: too many to follow one by one "
+            "here. Choose fewer years or replicates, or run the command below."
+        )

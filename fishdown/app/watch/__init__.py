@@ -1,0 +1,1 @@
+"""Watch: a spawning season night by night, and one tagged fish's life."""

@@ -1,0 +1,142 @@
+"""The spawning sites on one night, as SVG: quick enough to redraw several times a second."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from htmltools import Tag, TagList, svg, tags
+
+from fishdown.plots import style
+from fishdown.plots.fish import FEMALES, MALES
+from fishdown.wording import counted, number
+from fishery.schema.individuals import Site
+from fishery.schema.values import Floats
+
+WIDTH, HEIGHT = 520, 330
+LARGEST_RADIUS, SMALLEST_RADIUS, LABEL_WIDTH = 74.0, 6.0, 170
+MOST_MARKS, MOST_NETS, MOST_DESCRIBED = 130, 8, 3
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+# Each kind has its own shape as well as its own colour.
+MARKS = {
+    "females": ("m-4,0a4,4 0 1,0 8,0a4,4 0 1,0 -8,0", FEMALES, "none"),
+    "males": ("m0,-4.5l4.3,8h-8.6z", MALES, "none"),
+    "netted tonight": ("m-4,-4l8,8m0,-8l-8,8", "none", style.BLACK),
+    "tagged fish": ("m0,-10l3,7l7,0l-5,5l2,8l-7,-4l-7,4l2,-8l-5,-5l7,0z", style.YELLOW, style.BLACK),
+}
+
+
+def _round_up(value: float) -> float:
+    """The next of 1, 2, 5, 10, 20…"""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= value)
+
+
+def fish_per_mark(season: pl.DataFrame) -> int:
+    most = (season["females"] + season["males"]).to_numpy().max(initial=1)
+    return int(_round_up(max(most / MOST_MARKS, 1)))
+
+
+def places(sites: Sequence[Site]) -> tuple[Floats, Floats, float | None]:
+    """Each site's centre and radius on the map, and the map's units in a km if positions are to scale."""
+    positions = np.array([site.position for site in sites]) * [1, -1]
+    mapped = len(np.unique(positions, axis=0)) == len(sites) > 1
+    if not mapped:
+        rows = math.ceil(math.sqrt(len(sites)))
+        positions = np.column_stack(np.divmod(np.arange(len(sites)), rows)) * [2.0, 1.0]
+    largest = LARGEST_RADIUS / math.sqrt(max(len(sites) / 2, 1))
+    room = np.array([WIDTH - LABEL_WIDTH, HEIGHT]) - 2 * largest - 24
+    per_km = float((room / np.maximum(np.ptp(positions, axis=0), 1e-9)).min())
+    middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
+    centres = (positions - middle) * per_km + [(WIDTH - LABEL_WIDTH) / 2, HEIGHT / 2]
+    gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + np.diag([np.inf] * len(sites))
+    widths = np.sqrt([site.area for site in sites])
+    radii = np.minimum(largest * np.maximum(widths / widths.max(), 0.5), 0.48 * gaps.min(axis=1))
+    return centres, np.maximum(radii, SMALLEST_RADIUS), per_km if mapped else None
+
+
+def _marks(kind: str, points: Sequence[Sequence[float]]) -> Tag:
+    shape, fill, stroke = MARKS[kind]
+    outline = "".join(f"M{x:.1f},{y:.1f}{shape}" for x, y in points)
+    return svg.path(d=outline, fill=fill, stroke=stroke, stroke_width=1.6, data_kind=kind)
+
+
+def _site(night: Mapping[str, Any], per_mark: int, tagged: bool) -> list[Tag]:
+    """One site about (0, 0), at the largest radius. Marks fill a sunflower's spiral from the middle."""
+    radius = LARGEST_RADIUS
+    order = np.arange(2 * (MOST_MARKS // 2 + 2))
+    distance = (radius - 7) * np.sqrt((order + 0.5) / order.size)
+    spots = (
+        np.column_stack([np.cos(order * GOLDEN_ANGLE), np.sin(order * GOLDEN_ANGLE)]) * distance[:, None]
+    ).tolist()
+    females, males = (math.ceil(night[sex] / per_mark - 0.5) for sex in ("females", "males"))
+    caught = round((night["females_caught"] + night["males_caught"]) / per_mark)
+    taken = spots[: females + males]
+    is_female = np.diff(np.linspace(0, females, len(taken) + 1).round()) > 0
+    count = min(math.ceil(night["nets"]), MOST_NETS)
+    heights = radius * np.linspace(-1, 1, count + 2)[1:-1]
+    nets = "".join(f"M{-(half := math.sqrt(radius**2 - y**2)):.1f},{y:.1f}H{half:.1f}" for y in heights)
+    return [
+        svg.circle(r=radius, class_="bed"),
+        svg.path(d=nets, class_="net"),
+        _marks("males", [spot for spot, female in zip(taken, is_female, strict=True) if not female]),
+        _marks("females", [spot for spot, female in zip(taken, is_female, strict=True) if female]),
+        _marks("netted tonight", taken[:: max(len(taken) // max(caught, 1), 1)][:caught]),
+        _marks("tagged fish", [(0, 0)] * tagged),
+    ]
+
+
+def _lines(night: Mapping[str, Any]) -> list[str]:
+    caught, nets = night["females_caught"] + night["males_caught"], night["nets"]
+    return [
+        counted(round(night["females"]), "female"),
+        counted(round(night["males"]), "male"),
+        f"{number(nets)} net{'s' * (nets != 1)} took {caught:,.0f}" if nets else "no nets",
+        f"{counted(round(night['eggs_shed']), 'egg')} shed",
+    ]
+
+
+def _scale_bar(per_km: float) -> Tag:
+    km = _round_up(40 / per_km)
+    return svg.g(
+        svg.path(d=f"M0,-5V0H{km * per_km:.1f}V-5", fill="none", stroke=style.BLACK),
+        svg.text(f"{km:g} km", x=4, y=-8),
+        transform=f"translate(10,{HEIGHT - 10})",
+    )
+
+
+def draw(sites: Mapping[str, Site], season: pl.DataFrame, night: int, tagged_on: str | None) -> TagList:
+    """The map and its key. A mark stands for the same number of fish on every night of a season."""
+    centres, radii, per_km = places(list(sites.values()))
+    tonight = {row["site"]: row for row in season.filter(night=night).to_dicts()}
+    per_mark, beds, labels, told = fish_per_mark(season), [], [], []
+    for (name, site), (x, y), radius in zip(sites.items(), centres, radii, strict=True):
+        counts = tonight.get(name) or dict.fromkeys(season.columns, 0)
+        title = style.shortened(name, 14) + ("" if site.known or counts["nets"] else " (unknown)")
+        lines = _lines(counts)
+        told.append(f"{name}: {', '.join(lines)}")
+        where = f"translate({x:.1f},{y:.1f}) scale({radius / LARGEST_RADIUS:.3f})"
+        beds.append(svg.g(svg.title(told[-1]), _site(counts, per_mark, name == tagged_on), transform=where))
+        lines = [title, *lines] if len(sites) <= MOST_DESCRIBED and radius > 35 else [title]
+        for row, line in enumerate(lines):
+            height = y + 19 * (row - len(lines) / 2) + 14
+            labels.append(
+                svg.text(line, x=f"{x + radius + 9:.1f}", y=f"{height:.1f}", class_=None if row else "name")
+            )
+    key = [
+        tags.span(tags.svg(_marks(kind, [(0, 0)]), viewBox="-10 -10 20 20", aria_hidden="true"), kind)
+        for kind in MARKS
+    ]
+    return TagList(
+        tags.svg(
+            beds,
+            labels,
+            _scale_bar(per_km) if per_km else None,
+            viewBox=f"0 0 {WIDTH} {HEIGHT}",
+            class_="lake",
+            role="img",
+            aria_label="; ".join(told),
+        ),
+        tags.p(key, tags.span(f"1 mark = {per_mark:,} fish"), class_="key"),
+    )
