@@ -1,13 +1,14 @@
 """Targets for the spawning season: who is on the sites when, and where the eggs lie."""
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from calibration.individuals.fitting import Target
 from calibration.individuals.panel import mean_setting
 from fishery.keys import dotted
 from fishery.schema.values import NIGHTS, Floats, night_of
 from fishery.study import Study
-from ibm.season.visits import destinations, timetable
+from ibm.season.visits import destinations
 
 SEX_RATIO, EGG_DENSITY = "males per female", "eggs per m2, scaled to the observed total"
 POOLED_TOLERANCE = 0.08
@@ -15,18 +16,29 @@ NIGHTLY_TOLERANCE = 0.25
 DATE_TOLERANCE = 4.0
 LEAD_TOLERANCE = 3.0
 DENSITY_TOLERANCE = 0.02
+STAYS = 48
 SEASON_TAILS = (0.05, 0.95)
 
 
 def nightly_presence(study: Study, adults: Floats) -> Floats:
-    """Males and females on the sites each night without netting, given the mature of each sex."""
-    assert study.season is not None
-    visits = timetable(study.season)
-    change = [
-        np.bincount(sex[:, 0], minlength=NIGHTS + 1) - np.bincount(sex[:, 1], minlength=NIGHTS + 1)
-        for sex in visits
-    ]
-    return np.cumsum(change, axis=1)[:, :NIGHTS] * adults[:, None] / visits.shape[1]
+    """Males and females on the sites each night without netting, given the mature of each sex.
+
+    These are expected numbers, which change smoothly with the parameters. The engine's table of visits
+    moves a whole fish at a time, which would make the slopes, and so the standard errors, noisy.
+    """
+    season = study.season
+    assert season is not None
+    width = np.sqrt(np.log1p(season.stay_variation**2))
+    stretch = np.exp(width * ndtri((np.arange(STAYS) + 0.5) / STAYS) - width**2 / 2)[:, None]
+    midnights, spread = np.arange(NIGHTS) + 0.5 - night_of(season.opens), max(season.arrival_spread, 1e-6)
+
+    def present(arrival: float, stay: float, skip: float) -> Floats:
+        left = ndtr((midnights - arrival - np.maximum(stay * stretch, 1)) / spread).mean(axis=0)
+        return (1 - skip) * np.maximum(ndtr((midnights - arrival) / spread) - left, 0)
+
+    males = present(season.male_arrival, season.male_stay, season.male_skip)
+    females = present(season.female_arrival, season.female_stay, season.female_skip)
+    return np.array([males, females]) * adults[:, None]
 
 
 def timing_targets(study: Study, adults: Floats) -> list[Target]:
