@@ -11,6 +11,7 @@ from experiments.comparison.verdicts import HOLDS, REVERSES, VERDICTS, Differenc
 from fishdown.report.answer import goal_in_words, in_words
 from fishdown.wording import EMPTY, counted, dollars, listed, number, percent
 from fishery import plans
+from fishery.caveats import extension_caveat
 from fishery.mechanisms import MECHANISMS, needs, supported
 from fishery.study import Study
 
@@ -112,6 +113,8 @@ def _on_the_goal(study: Study, found: dict[str, Difference]) -> str:
 
 def cause(found: Ladder, plan: str, blamed: Attribution) -> str:
     study, name = found.study, blamed.mechanism
+    if name is None and study.extensions:
+        return "No mechanism is responsible: the mirror differs too, and it follows the study's extensions."
     if name is None:
         return (
             "No mechanism is responsible: the mirror differs too, so the cause is that whole fish die by chance, "
@@ -199,6 +202,8 @@ def caveats(found: Ladder) -> list[str]:
             f"The size of this effect rests on {counted(len(assumed), 'assumed value')} in {tables}; "
             "fishdown sweep --level ibm shows how much."
         )
+    if study.extensions:
+        told.append(extension_caveat(study))
     if top.misses:
         told.append(f"Part of any difference may come from calibration. {' '.join(top.misses)}")
     if top.unfished is not None and abs(top.unfished - 1) > BASELINE_TOLERANCE:
