@@ -65,7 +65,7 @@ def _legend(figure: Figure, axes: Axes) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
-def _grid(count: int, height: float) -> tuple[Figure, list[Axes]]:
+def grid(count: int, height: float) -> tuple[Figure, list[Axes]]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     figure, panels = style.panels(rows, columns, height=height * rows + 0.5)
@@ -77,7 +77,7 @@ def _grid(count: int, height: float) -> tuple[Figure, list[Axes]]:
 @style.styled()
 def lines(found: Sweep, cases: Sequence[Case], outcomes: Sequence[str]) -> Figure:
     shown, labels = list(dict.fromkeys([*outcomes, "goal_probability"])), measures.labels(found.study)
-    figure, panels = _grid(len(shown), 3.0)
+    figure, panels = grid(len(shown), 3.0)
     for outcome, axes in zip(shown, panels, strict=True):
         x = _places(axes.xaxis, found.ranges[0])
         axes.update_datalim([(x[0], 0), (x[-1], 0)])
@@ -99,7 +99,7 @@ def lines(found: Sweep, cases: Sequence[Case], outcomes: Sequence[str]) -> Figur
 @style.styled()
 def prey_against_groups(found: Sweep, cases: Sequence[Case]) -> Figure:
     groups, labels = list(found.study.population.groups)[:3], measures.labels(found.study)
-    figure, panels = _grid(len(groups), 3.3)
+    figure, panels = grid(len(groups), 3.3)
     for group, axes in zip(groups, panels, strict=True):
         for case, colour in _colours(cases).items():
             _curve(axes, found, case, colour, found.results[case][group], found.results[case]["prey"])
@@ -175,7 +175,7 @@ def indices(found: Sensitivity) -> Figure:
 
 @style.styled()
 def scatter(found: Sensitivity) -> Figure:
-    figure, panels = _grid(len(found.ranges), 2.6)
+    figure, panels = grid(len(found.ranges), 2.6)
     first = next(iter(found.values))[1]
     for varied, x, axes in zip(found.ranges, found.points.T, panels, strict=True):
         for (level, plan), values in found.values.items():
