@@ -145,7 +145,7 @@ def _try(study: Study, name: str) -> None:
         fish.close_gaps()
         columns += [column[: fish.count] for column in (fish.budget, fish.length, *fish.traits.values())]
         endings.append(np.concatenate(columns))
-    if not np.array_equal(*endings, equal_nan=True):
+    if not np.array_equal(endings[0], endings[1], equal_nan=True):
         raise InputError(
             f"with '{name}', two runs from the same seed differ. Take random numbers from lake.random(), "
             "lake.normal() or lake.random_for_year(), and keep what must be remembered in lake.memory"

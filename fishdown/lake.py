@@ -60,6 +60,7 @@ class Lake(mesa.Model):
         self._tick = self.step
         self.step = self._choose_and_tick  # type: ignore[method-assign]
         self._chosen: plans.Action | None = None
+        self._midway = False
 
         self._simulation = IndividualRuns(self.study, [self.plan]).start(self.plan.name, self.replicate)
         self._state = self._simulation.lake
@@ -75,7 +76,7 @@ class Lake(mesa.Model):
     def step(self, action: Choice = None) -> None:
         """Pass a year. `action` is a symbol, a gear, `gear+gear` or a list of gears; else the plan's."""
         gears = self._chosen if action is None else self._gears(action)
-        state = self._state
+        state, self._midway = self._state, True
         gears = self._simulation.choose(self.plan) if gears is None else gears
         self._logbook = Logbook(state)
         state.watchers[:] = [self._logbook, self._tracker]
@@ -83,6 +84,7 @@ class Lake(mesa.Model):
         self._logbook.close_year(state)
         self._tracker.census(state)
         self._rows.append(self._row("+".join(state.action) or plans.UNFISHED))
+        self._midway = False
         if state.year >= self.study.run.years:
             self.running = False
         self.datacollector.collect(self)
@@ -142,6 +144,8 @@ class Lake(mesa.Model):
         )
 
     def _choose_and_tick(self, action: Choice = None) -> None:
+        if self._midway:
+            raise InputError(f"this lake was stopped partway through year {self.year}: start a new one")
         self._chosen = None if action is None else self._gears(action)
         try:
             self._tick()

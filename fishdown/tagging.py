@@ -48,9 +48,9 @@ class TaggedFish(mesa.Agent):
 
     def __init__(self, model: mesa.Model, row: Mapping[str, Any], year: int) -> None:
         # Mesa 3.3 numbers agents from a table that would keep every lake in memory for good.
-        vars(self)["_ids"] = {model: iter([0])}
+        self.__dict__["_ids"] = {model: iter([0])}
         super().__init__(model)
-        del vars(self)["_ids"]
+        del self.__dict__["_ids"]
         self.unique_id = row["id"]
         self.alive = True
         self.cause_of_death: str | None = None
@@ -63,7 +63,7 @@ class TaggedFish(mesa.Agent):
         return pl.DataFrame(self._events, HISTORY)
 
     def note(self, year: int, event: str, row: Mapping[str, Any], **details: Any) -> None:
-        vars(self).update(row)
+        self.__dict__.update(row)
         self._events.append(
             {name: row.get(name) for name in HISTORY} | {"year": year, "event": event} | details
         )

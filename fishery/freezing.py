@@ -4,6 +4,7 @@ import hashlib
 import io
 import pickle
 import random
+import site
 import sys
 import sysconfig
 from collections.abc import Callable
@@ -20,7 +21,12 @@ import numpy as np
 from fishery.errors import InputError
 
 LARGEST = 50_000_000
-_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+_LIBRARIES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+_GENERATORS = {
+    np.random.Generator: np.random.default_rng,
+    np.random.RandomState: np.random.RandomState,
+    random.Random: random.Random,
+}
 _METHODS = (FunctionType, staticmethod, classmethod, property, cached_property)
 
 
@@ -48,13 +54,13 @@ def pack(function: Callable[..., Any]) -> bytes:
     if own:
         cloudpickle.register_pickle_by_value(module)
     try:
-        packed: bytes = cloudpickle.dumps(function)
+        _Packer(file := io.BytesIO()).dump(function)
     except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"it uses something that cannot be sent to a worker ({error})") from None
     finally:
         if own:
             cloudpickle.unregister_pickle_by_value(module)
-    if len(packed) > LARGEST:
+    if len(packed := file.getvalue()) > LARGEST:
         raise InputError(f"it uses {len(packed):,} bytes of data, over the limit of {LARGEST:,}")
     return packed
 
@@ -72,7 +78,17 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
-class _Describer(pickle.Pickler):
+class _Packer(cloudpickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        # A copied generator would give every replicate the same numbers, unnoticed. One that is seeded afresh
+        # makes two trials differ if it is used, and does no harm if it is not, as in a SciPy distribution.
+        for kind, fresh in _GENERATORS.items():
+            if isinstance(item, kind):
+                return fresh, ()
+        return super().reducer_override(item)
+
+
+class _Describer(_Packer):
     """Writes out what a function does, but not its file, line numbers or comments."""
 
     def __init__(self, file: io.BytesIO) -> None:
@@ -80,11 +96,6 @@ class _Describer(pickle.Pickler):
         self._seen: set[int] = set()
 
     def persistent_id(self, item: Any) -> Any:
-        if isinstance(item, np.random.Generator | np.random.RandomState | random.Random):
-            raise InputError(
-                "it holds a random generator, which would give every replicate the same numbers. "
-                "Use lake.random(), lake.normal() or lake.random_for_year()"
-            )
         if isinstance(item, CodeType):
             return [item.co_code, item.co_consts, item.co_names, item.co_argcount]
         if isinstance(item, set | frozenset):
@@ -110,7 +121,7 @@ class _Describer(pickle.Pickler):
                 *(
                     (name, _unwrapped(part))
                     for name, part in vars(item).items()
-                    if isinstance(part, _METHODS) or not name.startswith("_")
+                    if isinstance(part, _METHODS) or not name.startswith(("__", "_abc_"))
                 ),
             ]
         used = sorted(_names_in(item.__code__) & item.__globals__.keys())

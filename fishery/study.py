@@ -170,7 +170,7 @@ class Study(Section):
                 if name in RESERVED_PLANS or not name.strip():
                     raise ValueError(f"{table}: the name '{name}' is reserved")
         for name, extension in self.extensions.items():
-            table = {"gear": "gears", "rule": "plans"}.get(extension.kind)
+            table = {"gear": "gears", "rule": "plans"}.get(extension.kind, "")
             if table and name not in getattr(self, table):
                 raise ValueError(f"extensions.{name} is a {extension.kind}, so {table}.{name} is needed")
         self._check_sites("patterns.egg_density", list(self.patterns.egg_density))

@@ -108,7 +108,7 @@ class Added:
             own = next(
                 (frame for frame in frames if Path(frame.filename).parent != Path(__file__).parent), None
             )
-            line = f" ({Path(own.filename).name}, line {own.lineno})" if own else ""
+            line = f" (line {own.lineno}, in {own.name})" if own else ""
             raise InputError(
                 f"the {self._kind} '{self.name}' failed in year {lake.year} of replicate "
                 f"{lake.setting.replicate}, with {len(view):,} fish{line}: {cause}"
