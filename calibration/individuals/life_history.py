@@ -4,7 +4,7 @@ import numpy as np
 
 from aggregate.equilibrium import per_recruit
 from calibration.individuals.fitting import Target
-from calibration.individuals.panel import follow
+from calibration.individuals.panel import Panel, follow
 from fishery import rates
 from fishery.schema.values import Floats
 from fishery.study import Study
@@ -12,6 +12,7 @@ from fishery.study import Study
 LENGTH_TOLERANCE = 0.05
 MATURITY, MATURITY_TOLERANCE = "females mature", 0.05
 VARIATION_TOLERANCE = 0.5
+PEAK_LEAD = 0.04
 SHARE_TOLERANCE = 0.01
 MATURITY_LENGTH_TOLERANCE = 0.03
 
@@ -52,22 +53,40 @@ def structure_targets(study: Study, counts: Floats) -> list[Target]:
     return class_targets(study, "unfished share", wanted, counts, SHARE_TOLERANCE)
 
 
+def _weight_gain_targets(study: Study, panel: Panel) -> list[Target]:
+    population, age = study.population, study.patterns.fastest_weight_gain
+    if population.weight is None or population.stages or str(age) not in population.classes[:-2]:
+        return []
+    condition = np.where(panel.column("mature"), population.weight.mature_factor, 1)
+    weight = population.weight.at(panel.column("length")) * condition
+    gains = np.diff(panel.mean_by_class(weight, len(population.classes), panel.alive))[:-1]
+    peak = population.classes.index(str(age))
+    lead = min(gains[peak] / np.delete(gains, peak).max(initial=1e-9), 1 + PEAK_LEAD)
+    return [
+        Target("weight gain over that of any other age", f"age {age}", 1 + PEAK_LEAD, float(lead), PEAK_LEAD)
+    ]
+
+
 def life_history_targets(study: Study, mechanisms: tuple[str, ...]) -> list[Target]:
     population, panel = study.population, follow(study, mechanisms)
     classes, targets = len(population.classes), []
     if "growth" in mechanisms:
-        wanted, fitted = population.lengths(), panel.mean_by_class(panel.column("length"), classes)
+        wanted = population.lengths()
+        fitted = panel.mean_by_class(panel.column("length"), classes, panel.alive)
         observed = population.select(study.patterns.length_classes)
         targets += class_targets(
             study, "mean length, mm", wanted, fitted, LENGTH_TOLERANCE * np.maximum(wanted, 1), observed
         )
         if seen := study.patterns.length_variation:
             deviation = panel.column("length") - fitted[panel.stage]
-            variation = np.sqrt(panel.mean_by_class(deviation**2, classes)) / np.maximum(fitted, 1)
+            variation = np.sqrt(panel.mean_by_class(deviation**2, classes, panel.alive)) / np.maximum(
+                fitted, 1
+            )
             usual = float(variation[observed * fitted > 0].mean())
             targets.append(
                 Target("variation of length at age", "mean", seen, usual, VARIATION_TOLERANCE * seen)
             )
+        targets += _weight_gain_targets(study, panel)
     if "length-maturity" not in mechanisms:
         return targets
     if population.stages:

@@ -177,6 +177,9 @@ class Patterns(Section):
     length_variation: float | None = entry(
         "Coefficient of variation of length within those classes.", "ratio", default=None, gt=0, le=0.25
     )
+    fastest_weight_gain: int | None = entry(
+        "The age in whose year fish gain the most weight.", "years", default=None, ge=0, le=200
+    )
     female_maturity_length: float | None = millimetres("Observed length at 50% maturity.", default=None)
     survey_nights: list[Date] = entry("Nights of research netting on the sites.", default=[])
     males_per_female: Positive | None = entry("Over all those nights.", "ratio", default=None)
