@@ -1,0 +1,103 @@
+"""A damaged study gives a result or a clear error, never a traceback, a hang or NaN."""
+
+import contextlib
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from aggregate.projection import project, starting_counts
+from calibration.handover import IndividualRuns, peak_fish
+from calibration.individuals import calibrated
+from fishery import mechanisms, plans, rates
+from fishery.errors import InputError
+from fishery.loading import PRESETS, load, presets
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+STUDIES = {name: load(name) for name in presets()}
+ODD = [
+    0,
+    1,
+    -1,
+    2,
+    0.5,
+    1e-9,
+    0.999999,
+    30,
+    5000,
+    1e9,
+    1e300,
+    float("nan"),
+    "",
+    "x",
+    "12-31",
+    True,
+    [],
+    [1],
+    {},
+    {"1": 1},
+    None,
+]
+EXAMPLES = int(os.environ.get("FISHDOWN_EXAMPLES", "1"))
+SEEDED = {"deadline": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
+
+
+def changed(data):
+    study = STUDIES[data.draw(st.sampled_from(sorted(STUDIES)))]
+    keys = [
+        value.key for value in study.values() if not value.key.startswith(("plans.", "run.", "calibration."))
+    ]
+    changes = data.draw(st.dictionaries(st.sampled_from(keys), st.sampled_from(ODD), min_size=1, max_size=2))
+    return study.set(changes | {"run.years": 4})
+
+
+def assert_sound(found):
+    for name in ("abundance", "total", "spawners", "recruits", "catch", "cost"):
+        assert np.isfinite(found[name]).all(), name
+    for name, values in found.items():
+        assert not (values < 0).any(), name
+        assert np.isnan(values).all() or np.isfinite(values).all(), name
+
+
+def run_both_levels(study, calibrate=False):
+    chosen = plans.resolve(study, ["+".join(study.gears)] if len(study.gears) > 1 else None)
+    start = starting_counts(study, rates.draw(study, [0]))
+    for plan in chosen:
+        assert_sound(project(plan, rates.draw(plan.study, [0]), start))
+    study = study.set({"run.scale": float(np.clip(3000 / max(peak_fish(study)[0], 1), 1e-4, 1))})
+    if peak_fish(study)[0] < 1e6:
+        study = calibrated(study, None) if calibrate else study
+        for found in IndividualRuns(study, plans.resolve(study, [chosen[-1].name])).run(0).values():
+            assert_sound(found)
+
+
+@settings(max_examples=250 * EXAMPLES, **SEEDED)
+@given(st.data())
+def test_changed_values(data):
+    with contextlib.suppress(InputError):
+        run_both_levels(changed(data))
+
+
+@settings(max_examples=25 * EXAMPLES, **SEEDED)
+@given(st.data())
+def test_changed_values_with_every_mechanism_calibrated(data):
+    with contextlib.suppress(InputError):
+        study = changed(data)
+        run_both_levels(study.set({"run.mechanisms": list(mechanisms.supported(study))}), calibrate=True)
+
+
+@settings(max_examples=120 * EXAMPLES, **SEEDED)
+@given(st.data())
+def test_damaged_text(tmp_path, data):
+    lines = (PRESETS / f"{data.draw(st.sampled_from(sorted(STUDIES)))}.toml").read_bytes().split(b"\n")
+    at = data.draw(st.integers(0, len(lines) - 1))
+    cut = data.draw(st.integers(0, len(lines[at])))
+    inserted = data.draw(st.sampled_from([b"", b"0", b"-", b"e9", b'"', b"\xff", b"\x00", b".x", b"[", b"#"]))
+    spliced = lines[at][:cut] + inserted + lines[at][cut + data.draw(st.integers(0, 2)) :]
+    lines[at] = data.draw(st.sampled_from([b"", spliced, spliced]))
+    (tmp_path / "study.toml").write_bytes(b"\n".join(lines))
+    with contextlib.suppress(InputError):
+        run_both_levels(load(tmp_path / "study.toml").set({"run.years": 4}))
