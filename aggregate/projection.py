@@ -4,7 +4,7 @@ stock = Σ weight(c) n(c)                               before or after the gear
 n'    = moves · (n survival exp(-Σ hazard)) + recruits(stock) in the first class
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -49,8 +49,8 @@ class Projection:
     def abundance(self) -> Floats:
         return _sum(self.counts, self._counted)
 
-    def step(self, action: Action) -> dict[str, Floats]:
-        """Pass one year under these gears, and return what happened in it."""
+    def step(self, action: Action, wanted: Container[str] = results.IN_THE_YEAR) -> dict[str, Floats]:
+        """Pass one year under these gears, and return what happened in it. Trust only the `wanted` flows."""
         study, census = self.study, self.counts
         if action not in self._tolls:
             self._tolls[action] = [
@@ -67,9 +67,10 @@ class Projection:
             if gear.targets != "fish":
                 eggs_left = eggs_left * (1 - treated_share(study, removal.gear) * (1 - share_left[:, 0]))
                 continue
-            caught = _sum(left, 1 - share_left)
-            flows["catch"] += caught
-            flows["cost"] += gear.cost_per_fish * study.population.fish_per_count * caught
+            if gear.cost_per_fish or "catch" in wanted:
+                caught = _sum(left, 1 - share_left)
+                flows["catch"] += caught
+                flows["cost"] += gear.cost_per_fish * study.population.fish_per_count * caught
             left = left * share_left
             if gear.before_spawning and study.recruitment.stock == "spawned":
                 spawning = left
@@ -81,7 +82,7 @@ class Projection:
         for removal, usual in self._tolls[action]:
             if study.gears[removal.gear].targets == "young":
                 young = young * self._fish_gear(removal, usual, flows)[:, 0]
-        if study.population.eggs:
+        if study.population.eggs and ("eggs" in wanted or "eggs_prevented" in wanted):
             flows["eggs"] = _sum(spawning, self._eggs)
             flows["eggs_prevented"] = _sum(census, self._eggs) - flows["eggs"] * eggs_left
         self.counts = self._advanced(left * self.rates.survival)
@@ -116,7 +117,8 @@ class Projection:
     def _advanced(self, survivors: Floats) -> Floats:
         if self.study.population.stages:
             return np.einsum("tc,rc->rt", self._moves, survivors)
-        counts = np.zeros_like(survivors)
+        counts = np.empty_like(survivors)
+        counts[:, 0] = 0
         counts[:, 1:] = survivors[:, :-1]
         counts[:, -1] += self._moves[-1, -1] * survivors[:, -1]
         return counts
@@ -135,7 +137,7 @@ def starting_counts(study: Study, rates: Rates) -> Floats:
     projection = Projection(study, rates, founding_counts(study, rates), -study.start.years_before)
     background = parse(study, UNFISHED).gears_in(0)
     while projection.year < 0:
-        projection.step(background)
+        projection.step(background, ())
     return projection.counts
 
 
@@ -169,7 +171,7 @@ def project(plan: Plan, rates: Rates, start: Floats, columns: Sequence[str] | No
     feeding = _Feeding(study, len(start)) if study.prey and record.keys() & results.WITH_PREY else None
     for year in range(years + 1):
         if year:
-            for name, flow in projection.step(plan.gears_in(year - 1)).items():
+            for name, flow in projection.step(plan.gears_in(year - 1), record).items():
                 if name in record:
                     record[name][year], record[name][0] = flow, 0.0
         for name, weight in weights.items():

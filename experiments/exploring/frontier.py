@@ -13,7 +13,7 @@ from experiments.exploring.trials import Trial
 from experiments.running.workers import Progress
 
 REST = "0"
-WINDOW, LAYERS, PAIRS, MOST_STARTS = 5, 3, 60, 600
+WINDOW, LAYERS, PAIRS, MOST_STARTS = 5, 10, 60, 600
 
 
 class Frontier:
@@ -74,12 +74,13 @@ class Frontier:
             return min(sum(self.tried[plan].margin < 0 for plan in layer), len(layer) - 1)
         return max(sum(self.tried[plan].cost <= self._budget for plan in layer) - 1, 0)
 
-    def _promising(self) -> Iterator[str]:
+    def _promising(self) -> list[str]:
+        """The plans nearest the pivot first. Those behind the frontier lead out of a dead end."""
+        distance = {}
         for depth, layer in enumerate(itertools.islice(self.layers(), LAYERS)):
             pivot = self._pivot(layer)
-            for place in sorted(range(len(layer)), key=lambda place: abs(place - pivot)):
-                if abs(place - pivot) <= WINDOW // (depth + 1):
-                    yield layer[place]
+            distance |= {plan: abs(place - pivot) + depth for place, plan in enumerate(layer)}
+        return sorted((plan for plan in distance if distance[plan] <= LAYERS), key=distance.__getitem__)
 
     def _expand(self, plan: str) -> None:
         changes = [

@@ -1,6 +1,7 @@
 """Running a study many times with some keys changed. Every variant shares the same replicates' luck."""
 
 import pickle
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -93,6 +94,16 @@ def _joined(parts: list[Measures]) -> Measures:
     return {name: np.concatenate([part[name] for part in parts]) for name in shared}
 
 
+def _calibrated(study: Study, changes: Changes) -> tuple[Study, str]:
+    from calibration.individuals import calibrated
+
+    each, notices = varied(study, changes), list[str]()
+    try:
+        return calibrated(each, notices.append), "\n".join(notices)
+    except InputError as error:
+        raise _at(changes, error) from None
+
+
 def _individuals(
     study: Study,
     variants: Sequence[Changes],
@@ -100,14 +111,13 @@ def _individuals(
     pool: Workers,
     progress: Progress | None,
 ) -> Iterator[tuple[int, ByPlan]]:
-    from calibration.individuals import calibrated
-
-    studies = []
-    for changes, each in [(changes, varied(study, changes)) for changes in variants]:
-        try:
-            studies.append(calibrated(each))
-        except InputError as error:
-            raise _at(changes, error) from None
+    pool.warm_up(study)
+    studies, notices = zip(*pool.map(_calibrated, [(study, changes) for changes in variants]), strict=True)
+    if told := [notice for notice in notices if notice]:
+        print(
+            f"{len(told):,} of {len(variants):,} variants were recalibrated. The first:\n{told[0]}",
+            file=sys.stderr,
+        )
     runs = pool.each(studies, names, tasks.INDIVIDUAL, columns=measures.columns(study), progress=progress)
     for index, (each, arrays) in enumerate(zip(studies, runs, strict=True)):
         yield index, {name: measures.measure(each, arrays[name], arrays[UNFISHED]) for name in names}

@@ -28,7 +28,7 @@ METHOD = (
     f"Tolerances: 3% on abundance, {POINTS} points on a percentage, and a fifth of a time to collapse, "
     "at most 5 years (1 year for scenario 23)."
 )
-UNEXPLAINED = "No reading of the text that keeps the other figures gives this."
+UNEXPLAINED = "No reading of the text has been found that gives this and keeps the other figures."
 DIRECTION = "The direction agrees: spawner nets raise abundance, but by less."
 
 
@@ -89,6 +89,9 @@ def _add_collapses(found: Reproduction, scenarios: dict[int, Scenario]) -> None:
     both = scenarios[23]
     found.add("Scenario 23, years to collapse", 15, both.years_to_collapse, within=1, unit="years")
     found.add("Scenario 23, cost to collapse", 1578480, both.cost_to_collapse, share=0.001, unit="$")
+    cost, cheapest = min((each.cost_to_collapse or np.inf, number) for number, each in scenarios.items())
+    note = f"The paper's cheapest is scenario 23. Ours is {cheapest}, whose cost turns on a year either way."
+    found.add("Least cost to collapse of any scenario", 1578480, cost, share=0.001, unit="$", note=note)
     near = "Near. Sets of 1,000 replicates scatter widely here, and some give the paper's value."
     for first, last, published, note in ((44, 53, (15, 27), ""), (34, 36, (51, 53), near)):
         years = [scenarios[number].years_to_collapse or np.inf for number in range(first, last + 1)]
@@ -108,20 +111,20 @@ def _add_reductions(found: Reproduction, scenarios: dict[int, Scenario]) -> None
         ("Scenarios 29-33, least long-term reduction", 30, reduced(range(29, 34)).min(), ""),
         ("Scenarios 29-33, greatest long-term reduction", 88, reduced(range(29, 34)).max(), ""),
         ("Scenario 41, long-term reduction", 47, reduced([41])[0], ""),
-        ("Scenario 27, 10-year reduction", 69, reduced([27], 10)[0], "Near."),
+        ("Scenario 27, 10-year reduction", 69, reduced([27], 10)[0], "Near, but outside the tolerance."),
         ("Scenario 29, 10-year reduction", 68, reduced([29], 10)[0], UNEXPLAINED),
         ("Scenario 27, long-term reduction", 99, reduced([27])[0], f"Printed as 98-100%. {UNEXPLAINED}"),
         (
             "Scenarios 4-11, least share of unfished",
             100,
             left(range(4, 12)).min(),
-            "Scenario 4; the rest are near.",
+            "The paper says 'carrying capacity'. Only scenario 4 is far from it.",
         ),
         (
             "Scenarios 4-11, greatest share of unfished",
             100,
             left(range(4, 12)).max(),
-            "Near 'carrying capacity'.",
+            "Near: the paper says only 'carrying capacity'.",
         ),
         ("Scenario 12, share of unfished", 138, left([12])[0], DIRECTION),
         ("Scenarios 13-22, least share of unfished", 117, left(range(13, 23)).min(), DIRECTION),

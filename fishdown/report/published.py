@@ -20,11 +20,15 @@ def tally(figures: Iterable[Figure]) -> str:
 def _number(value: float | None, digits: int) -> str:
     if value is None:
         return EMPTY
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.{digits}g}"
+    return f"{value:,.0f}" if abs(value) >= 10 ** min(digits, 3) else f"{value:.{digits}g}"
 
 
 def cells(figure: Figure) -> list[str]:
-    name = f"{figure.figure} ({figure.unit})" if figure.unit else figure.figure
+    name = (
+        f"{figure.figure} ({figure.unit})"
+        if figure.unit not in ("", *figure.figure.lower().split())
+        else figure.figure
+    )
     return [
         name,
         figure.status,

@@ -11,20 +11,27 @@ from fishdown.report.findings import Findings
 from fishdown.wording import EMPTY, counted, dollars, listed, number, percent
 from fishery.study import Study
 
+MOST_SPELLS = 8
 KEY = "Shares of replicates that meet the goal, with 95% limits. The search's own share flatters a plan."
 
 
 def year_by_year(study: Study, plan: str) -> str:
-    """`years 1-3, spawner nets; year 4, no removal`."""
+    """`years 1-3, spawner nets; year 4, no removal`, or just the symbols' meanings for an intricate plan."""
+    meanings = {
+        symbol: listed(study.gears[name].description or name for name in study.actions.get(symbol, []))
+        or "no removal"
+        for symbol in sorted(set(plan))
+    }
     spells, year = [], 1
     for symbol, group in itertools.groupby(plan):
         last = year + len(list(group)) - 1
-        gears = listed(study.gears[name].description or name for name in study.actions.get(symbol, []))
-        spells.append(
-            f"{f'year {year}' if last == year else f'years {year}-{last}'}, {gears or 'no removal'}"
-        )
+        spells.append(f"{f'year {year}' if last == year else f'years {year}-{last}'}, {meanings[symbol]}")
         year = last + 1
-    return "; ".join(spells)
+    if len(spells) <= MOST_SPELLS:
+        return "; ".join(spells)
+    return "a symbol for each year, where " + "; ".join(
+        f"{symbol} is {words}" for symbol, words in meanings.items()
+    )
 
 
 def _share(trial: Trial | None) -> str:
@@ -95,10 +102,10 @@ def _sentences(found: Search) -> list[str]:
     if not any(gear.cost or gear.cost_per_fish for gear in study.gears.values()):
         sentences.append("No gear has a cost, so plans were priced by their gear-years.")
     if best.plan.startswith("0") and best.plan.strip("0"):
-        sentences.append(
-            f"The plan waits before it starts, and nothing after year {study.run.years} was judged. "
-            "The wait is only as good as the model's forecast of the stock."
-        )
+        sentences.append("The plan waits before it starts, so it leans on the model's forecast of the stock.")
+    sentences.append(
+        f"Nothing after year {study.run.years} was judged, and a stock that is left alone may recover."
+    )
     return sentences
 
 
@@ -106,6 +113,10 @@ def of_search(found: Search) -> Findings:
     study, best = found.study, found.finalists[0]
     stages = {"search": "Search", "confirmation": "Fresh", "individuals": "Individuals"}
     stages = {stage: title for stage, title in stages.items() if getattr(best, stage)}
+    if best.search.replicates == 1 == best.confirmation.replicates:
+        stages = {
+            stage: title.replace("Fresh", "Matrix") for stage, title in stages.items() if stage != "search"
+        }
     rows = [
         {"plan": each["plan"], "stage": stage, **_flat(each[stage])}
         for each in found.to_dict()["finalists"]
@@ -126,10 +137,16 @@ def of_search(found: Search) -> Findings:
             ),
         ],
         [
-            [each.plan, dollars(each.confirmation.cost), *(_share(getattr(each, stage)) for stage in stages)]
+            [
+                each.plan,
+                dollars(each.confirmation.cost if found.has_costs else None),
+                *(_share(getattr(each, stage)) for stage in stages),
+            ]
             for each in found.finalists
         ],
-        KEY,
+        KEY
+        if "search" in stages
+        else "Whether the goal is met. The matrix has no uncertain rates, so it ran once.",
         rows,
         [
             (

@@ -77,6 +77,8 @@ def of_sweep(found: Sweep, outcomes: Sequence[str]) -> Findings:
     cases = [case for case in found.results if case[1] != UNFISHED] or list(found.results)
     cases.sort(key=lambda case: [plan for _, plan in found.results].index(case[1]))
     sentences = [goal_in_words(study), *(_sentence(found, *case) for case in cases[:MOST_CASES_TOLD])]
+    if any(key.startswith(("goal.", "run.years", "run.scale")) for key in keys):
+        sentences[0] += " Where the sweep changes that goal, each point is judged by its own."
     if len(cases) > MOST_CASES_TOLD:
         sentences.append(f"sweep.csv has the {len(cases) - MOST_CASES_TOLD} other cases.")
     rows, shown = found.rows(), list(dict.fromkeys([*outcomes, "goal_probability"]))

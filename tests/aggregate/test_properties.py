@@ -6,9 +6,9 @@ from pytest import approx
 
 from aggregate.equilibrium import equilibrium
 from aggregate.prey import PreyPopulation
-from aggregate.projection import Projection
+from aggregate.projection import Projection, project, starting_counts
 from fishery.errors import InputError
-from fishery.plans import action_of
+from fishery.plans import action_of, parse
 from fishery.rates import means
 from fishery.study import Study
 
@@ -127,3 +127,12 @@ def test_unbounded_growth_and_immortal_fish_are_refused(swan, bass, projected):
         projected(swan.set({"recruitment.curve": "density-independent", "run.years": 2000}), "none")
     with pytest.raises(InputError, match="never die"):
         projected(bass.set({"population.survival.A": 1.0}), "none")
+
+
+@pytest.mark.parametrize(("name", "plan"), [("swan", "312"), ("mesa", "age-4")])
+def test_a_column_asked_for_alone_is_unchanged(request, projected, name, plan):
+    study = request.getfixturevalue(name).set({"run.years": 8})
+    rates = means(study)
+    for column, values in projected(study, plan).items():
+        alone = project(parse(study, plan), rates, starting_counts(study, rates), [column])
+        np.testing.assert_array_equal(alone[column][0], values, err_msg=column)
