@@ -1,0 +1,189 @@
+"""Each page, driven in Chromium."""
+
+import shlex
+
+import polars as pl
+import pytest
+from playwright.sync_api import expect
+
+from fishdown.report import answer
+from fishdown.wording import dollars, percent
+from fishery.loading import presets
+
+
+def explored(tab, option="--seed"):
+    """Wait until both levels have answered for a command that holds this option, and return the command."""
+    expect(tab.locator("#explore-command")).to_contain_text(option)
+    expect(tab.locator("#explore-numbers:not(.recalculating) .verdict")).to_contain_text("disagree")
+    return tab.locator("#explore-command code").text_content()
+
+
+def download(tab, name):
+    with tab.expect_download() as coming:
+        tab.get_by_role("link", name=name).press("Enter")
+    return coming.value.path()
+
+
+def test_explore_shows_the_numbers_of_its_command_and_of_its_study(visit, repeat, cells):
+    tab = visit("explore", "swan-lake")
+    tab.get_by_label("Replicates").fill("2")
+    tab.get_by_label("Years", exact=True).fill("2")
+    tab.locator("#explore-plan").select_option("3")
+    tab.locator("#explore-gear_1").press("ArrowLeft")
+    tab.locator("#explore-alpha").press("ArrowRight")
+    expect(tab.locator("#explore-command")).to_contain_text("recruitment.alpha")
+    tab.get_by_label("spawning-season").press("Space")
+    command = explored(tab, "--mechanisms")
+    assert command == (
+        "fishdown run swan-lake --plan 3 --set gears.spawner.exploitation=0.67 --set recruitment.alpha=6.21 "
+        "--mechanisms growth,length-capture,length-maturity,mature-stock,egg-stock "
+        "--years 15 --replicates 4 --seed 1"
+    )
+    result = repeat(command)
+    expected = [row[2:] for row in answer.table(result.digest)[1] if row[0] == "3"]
+    assert expected[0] != expected[1]
+    assert [row[1:] for row in cells(tab, "#explore-numbers")] == [
+        list(row) for row in zip(*expected, strict=True)
+    ]
+    assert download(tab, "Download command").read_text() == command + "\n"
+    again = repeat(shlex.join(["fishdown", "run", str(download(tab, "Download study"))]))
+    assert again.summary.equals(result.summary)
+
+
+def test_explore_keeps_up_with_a_moving_slider_and_can_be_reset(visit, repeat, cells):
+    tab = visit("explore")
+    first, before = explored(tab), cells(tab, "#explore-numbers")
+    for _ in range(8):
+        tab.locator("#explore-gear_0").press("ArrowRight", delay=60)
+    rows = answer.table(repeat(explored(tab, "exploitation=0.58")).digest)[1]
+    assert [row[2] for row in cells(tab, "#explore-numbers")] == rows[-1][2:]
+    tab.get_by_role("button", name="Back to the study's values").press("Enter")
+    expect(tab.locator("#explore-command")).to_have_text(first)
+    explored(tab)
+    assert cells(tab, "#explore-numbers") == before
+
+
+def test_explore_couples_mechanisms_and_explains_a_bad_pattern(visit):
+    tab = visit("explore")
+    tab.locator("#explore-plan").select_option("")
+    tab.locator("#explore-pattern").fill("0<b>")
+    expect(tab.locator("#explore-levels")).to_contain_text("'0<b>' has the unknown symbol '<'")
+    tab.get_by_label("mate-limitation").press("Space")
+    expect(tab.get_by_label("spawning-season")).to_be_checked()
+    tab.get_by_label("spawning-season").press("Space")
+    expect(tab.get_by_label("mate-limitation")).not_to_be_checked()
+
+
+def test_watch_plays_the_season_that_its_command_writes(visit, repeat):
+    tab = visit("watch", "swan-lake")
+    chart = tab.locator("svg.lake")
+    expect(chart).to_be_visible()
+    season = pl.read_csv(
+        repeat(tab.locator("#watch-command code").text_content()).folder / "season.csv",
+        infer_schema_length=None,
+        schema_overrides={"plan": pl.String},
+    )
+    night = tab.locator("#watch-night")
+    while night.get_attribute("aria-valuetext") != "15 Oct":
+        night.press("ArrowLeft")
+    expect(tab.locator("#watch-date")).to_contain_text("15 Oct")
+    north = season.filter(plan="2", date="10-15", site="north").row(0, named=True)
+    caught = north["females_caught"] + north["males_caught"]
+    assert (
+        f"north: {north['females']:,.0f} females, {north['males']:,.0f} males, 4 nets took {caught:,.0f}"
+        in (chart.get_attribute("aria-label"))
+    )
+    tab.get_by_role("button", name="Play the season").press("Enter")
+    tab.wait_for_function("[2, 3, 4].includes(document.getElementById('watch-night').valueAsNumber)")
+    tab.get_by_role("button", name="Pause").press("Enter")
+    star = chart.locator("[data-kind='tagged fish']:not([d=''])")
+    expect(star).to_have_count(0)
+    tab.locator("#watch-story").get_by_role("button", name="Watch").first.press("Enter")
+    expect(star).to_have_count(1)
+
+
+def test_manage_keeps_to_the_budget_and_two_tabs_have_two_lakes(visit, repeat, cells):
+    tab, other = visit("manage"), visit("manage")
+    status = tab.locator("#manage-status")
+    expect(status).to_contain_text("Year 0 of 6")
+    tab.locator("#manage-budget").fill("250")
+    tab.locator("#manage-budget").press("Enter")
+    expect(status).to_contain_text("$250 left")
+    for _ in range(3):
+        tab.locator("#manage-action_1").press("Enter")
+    expect(status).to_contain_text("does not cover another year")
+    expect(status).to_contain_text("Year 2 of 6")
+    expect(status).to_contain_text("$50 left")
+
+    other.locator("#manage-action_0").press("Enter")
+    expect(other.locator("#manage-status")).to_contain_text("Year 1 of 6")
+    assert cells(other, "#manage-record") == [["0", "No removal", "0", "$0"]]
+    assert len(cells(tab, "#manage-record")) == 2
+
+    tab.get_by_role("button", name="Stop, and see the truth").press("Enter")
+    expect(tab.locator("#manage-value img")).to_be_visible()
+    final = repeat(tab.locator("#manage-command code").text_content()).trajectories
+    final = (
+        final.lazy()
+        .group_by("plan")
+        .agg(pl.sum("cost"), pl.col("abundance").sort_by("year").last())
+        .collect()
+    )
+    truth = {row["plan"]: row for row in final.to_dicts()}
+    rows = cells(tab, "#manage-record")
+    assert [row[0] for row in rows] == ["You", "Plan _<i>$x^$"]
+    for row, plan in zip(rows, ("110000", "_<i>$x^$"), strict=True):
+        left = truth[plan]["abundance"] / truth["none"]["abundance"]
+        assert row[1:] == [dollars(truth[plan]["cost"]), percent(left), "met" if left <= 0.5 else "missed"]
+    expect(other.locator("#manage-title")).to_have_text("What your crew reports")
+    tab.get_by_role("button", name="New lake").press("Enter")
+    expect(tab.locator("#manage-command")).to_contain_text("--seed 2")
+    expect(status).to_contain_text("Year 0 of 6")
+
+
+def tour(tab):
+    """Turn each page from the keyboard, and yield it once it has answered."""
+    explored(tab)
+    expect(tab.locator("#explore-lengths img")).to_be_visible()
+    yield tab.locator(".explore")
+    tab.get_by_role("link", name="Watch").press("Enter")
+    expect(tab.locator("#watch-growth img")).to_be_visible()
+    expect(tab.locator("#watch-story")).to_contain_text("Tagged, at age")
+    yield tab.locator(".watch")
+    tab.get_by_role("link", name="Manage").press("Enter")
+    tab.locator("#manage-action_1").press("Enter")
+    expect(tab.locator("#manage-status")).to_contain_text("Year 1 of")
+    tab.locator("#manage-finish").press("Enter")
+    expect(tab.locator("#manage-value img")).to_be_visible()
+    yield tab.locator(".manage")
+
+
+@pytest.mark.parametrize("study", presets())
+def test_every_preset_works_on_every_page_of_a_small_screen(visit, study):
+    tab = visit("explore", study)
+    for page in tour(tab):
+        assert page.locator(".shiny-output-error:not(:empty)").count() == 0
+        assert tab.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [1280, 720]
+        assert page.locator("aside").evaluate("side => side.scrollHeight <= side.clientHeight")
+    assert ("no spawning season" in tab.locator(".watch").text_content()) == (study != "swan-lake")
+
+
+def test_names_stay_text_and_tab_reaches_every_control(visit):
+    tab = visit("explore")
+    for page in tour(tab):
+        assert "<img src=x" in page.text_content()
+        assert page.locator("script, i, img[src=x]").count() == 0
+        controls = page.locator(":is(input, select, button, a):visible")
+        assert controls.evaluate_all("all => all.every(each => each.labels?.length || each.innerText)")
+        tab.locator("#study").focus()
+        for _ in range(controls.count() + 4):
+            tab.keyboard.press("Tab")
+            tab.evaluate("document.activeElement.reached = true")
+        assert (
+            controls.evaluate_all("all => all.filter(each => !each.reached).map(each => each.outerHTML)")
+            == []
+        )
+    assert "<b>reef" in tab.locator("svg.lake").text_content()
+    assert tab.evaluate("window.ran") is None
+    tab.locator("#study").select_option("blue-mesa")
+    expect(tab.locator("#manage-status")).to_contain_text("sustain kokanee")
