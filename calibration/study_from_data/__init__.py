@@ -35,8 +35,8 @@ class OwnStudy:
     def to_toml(self) -> str:
         """The study's file, with a key to its labels."""
         # A new table lands between the next one and its comment, which is moved back.
-        stray = r"(?m)((?:^#.*\n)+)\n(\[population\.von_bertalanffy\]\n(?:.+\n)+\n)"
-        return _KEY + re.sub(stray, r"\2\1", self.study.to_toml())
+        stray = r"(?m)((?:^#.*\n)+)\n(\[population\.von_bertalanffy\]\n(?:\w.*\n)+)\n?"
+        return _KEY + re.sub(stray, r"\2\n\1", self.study.to_toml())
 
 
 def study_from_data(

@@ -9,6 +9,15 @@ from calibration.study_from_data.sample import FishSample
 from fishery.schema.population import VonBertalanffy
 
 _OTHER_SIZE = 0.2
+# The preset's other patterns describe how its own fish grow, and would pull calibration away from the sample.
+_SEASON_PATTERNS = (
+    "survey_nights",
+    "males_per_female",
+    "males_per_female_on",
+    "males_earlier",
+    "on_sites",
+    "egg_density",
+)
 
 
 def fit_growth(draft: Draft) -> None:
@@ -34,6 +43,8 @@ def fit_growth(draft: Draft) -> None:
         "patterns.length_classes": f"{first}-{last}" if first < last else "all",
         "patterns.length_variation": np.clip(found.variation, 0.005, 0.25),
     }
+    observed = [value.key for value in draft.study.values() if value.key.startswith("patterns.")]
+    draft.remove(*(key for key in observed if key.split(".")[1] not in _SEASON_PATTERNS))
     draft.put(patterns, how)
     stale = ["asymptote", "rate", "rate_variation"]
     # A spurt at the switch to eating fish is kept only where the lengths may show one.

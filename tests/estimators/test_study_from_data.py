@@ -46,6 +46,7 @@ def test_the_manuals_three_commands(command, tmp_path, monkeypatch):
     for key, tolerance in (("population.weight.b", 0.005), ("individuals.maturity.female_length", 0.03)):
         assert mine.get(key) == pytest.approx(truth.get(key), rel=tolerance)
         assert mine.get(key) == fishdown.load("my-lake.toml").get(key)
+    assert re.search(r"\n\n#.*\n\[recruitment]", (tmp_path / "my-lake.toml").read_text(encoding="utf-8"))
     assert "fish.csv" in (tmp_path / "my-results" / "report.html").read_text(encoding="utf-8")
 
 
