@@ -13,7 +13,7 @@ from fishery.keys import Key
 from fishery.schema.values import Schedule, Section
 from fishery.study import Study
 
-MARK = "<!-- The rest of this page is written from the schema by `python -m fishery.manual docs/study-file.md`. -->"
+MARK = "<!-- Written from the schema, from here on, by `python -m fishery.manual docs/study-file.md`. -->"
 BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
@@ -49,7 +49,8 @@ def _tables(section: type[Section], path: str, about: str) -> Iterator[str]:
     for name, key in keys.items():
         if key.is_value:
             field = section.model_fields[name]
-            yield f"| `{name}` | {key.description} | {key.unit or ''} | {_allowed(key, field)} | {_default(field)} |"
+            cells = f"`{name}`", key.description, key.unit or "", _allowed(key, field), _default(field)
+            yield f"| {' | '.join(cells)} |"
     for name, key in keys.items():
         if inner := key.section or key.named:
             place = f"{path}.{name}".lstrip(".") + (".NAME" if key.named else "")
