@@ -4,10 +4,13 @@ import itertools
 import shlex
 
 from experiments import outcomes
+from experiments.comparison import verdicts
 from experiments.running.tasks import AGGREGATE, INDIVIDUAL
 from experiments.summary import REDUCTION_YEARS, Digest, Outcome
+from fishdown.report.agreement import disagreements
 from fishdown.wording import LEVEL_NAMES, counted, dollars, listed, number, percent, whole, with_limits
 from fishery import plans
+from fishery.caveats import extension_caveat
 from fishery.plans import UNFISHED, Action, Plan
 from fishery.study import Study
 
@@ -15,8 +18,6 @@ KEY = (
     "Medians over replicates, with 95% of them in brackets. Reductions are from the same replicate unfished."
 )
 OPENINGS = {AGGREGATE: "In the matrix", INDIVIDUAL: "Among individual fish"}
-NOTABLE_RISE = 1.02
-NOTABLE_GAP = 0.1
 
 
 def settings(found: Digest) -> str:
@@ -105,7 +106,7 @@ def _named(study: Study, name: str) -> str:
 
 
 def _meets(study: Study, outcome: Outcome) -> bool:
-    return outcome.goal_probability >= study.goal.probability - 1e-9
+    return verdicts.meets(study, outcome.goal_probability)
 
 
 def _effect(study: Study, outcome: Outcome) -> float:
@@ -172,7 +173,7 @@ def _backfiring(results: dict[str, Outcome]) -> str:
         share, low, _ = outcomes.median_interval(outcome.values["long_term_ratio"])
         if (
             share is not None
-            and share > NOTABLE_RISE
+            and verdicts.direction(share) > 0
             and (low or outcome.values["long_term_ratio"].min()) > 1
         ):
             rises[name] = share
@@ -181,38 +182,6 @@ def _backfiring(results: dict[str, Outcome]) -> str:
     span = " to ".join(dict.fromkeys(map(percent, (min(rises.values()), max(rises.values())))))
     who = f"Plan {listed(rises)} backfires" if len(rises) == 1 else f"Plans {listed(rises)} backfire"
     return f" {who}: in the long term the stock is {span} of its unfished size."
-
-
-def disagreements(found: Digest) -> dict[str, str]:
-    """The plans on which the levels differ by more than chance and by enough to matter, and how."""
-    if len(found.levels) < 2:
-        return {}
-    study, gaps = found.study, {}
-    for name in found.plans:
-        matrix, fish = found.levels[AGGREGATE][name], found.levels[INDIVIDUAL][name]
-        differences = fish.values["long_term_ratio"] - matrix.values["long_term_ratio"]
-        gap, low, high = outcomes.median_interval(differences)
-        shares = matrix.median("long_term_ratio"), fish.median("long_term_ratio")
-        flips = fish.values["meets_goal"] - matrix.values["meets_goal"]
-        if gap is not None and abs(gap) > NOTABLE_GAP and (low is None or high is None or low * high > 0):
-            gaps[name] = (
-                f"leaves {percent(shares[0])} of the unfished stock in the matrix, but {percent(shares[1])}"
-            )
-        # McNemar's test on the replicates that meet the goal at one level only.
-        elif _meets(study, matrix) != _meets(study, fish) and flips.sum() ** 2 > 3.84 * abs(flips).sum():
-            gaps[name] = (
-                f"meets the goal in {percent(matrix.goal_probability)} of replicates in the matrix, "
-                f"but {percent(fish.goal_probability)}"
-            )
-        elif _meets(study, matrix) and _meets(study, fish) and study.goal.kind == "collapse":
-            paired = fish.values["collapse_year"].clip(max=1e6) - matrix.values["collapse_year"].clip(max=1e6)
-            _, low, high = outcomes.median_interval(paired)
-            years = [int(each.years_to_collapse.estimate or 0) for each in (matrix, fish)]
-            if (low or 0) * (high or 0) > 0 and abs(years[0] - years[1]) > max(2, 0.2 * years[0]):
-                gaps[name] = (
-                    f"collapses the stock in {counted(years[0], 'year')} in the matrix, but {years[1]}"
-                )
-    return gaps
 
 
 def sentences(found: Digest, study_file: str = "study.toml") -> list[str]:
@@ -228,9 +197,13 @@ def sentences(found: Digest, study_file: str = "study.toml") -> list[str]:
         details = " ".join(f"Plan {name} {gaps[name]} among individuals." for name in list(gaps)[:3])
         more = f" They also differ on {listed(list(gaps)[3:])}." if len(gaps) > 3 else ""
         command = shlex.join(["fishdown", "compare", study_file, "--plan", first])
+        # A study file cannot hold the code of an extension.
+        command = f"fishdown.compare(study, plans={first!r})" if study.extensions else command
         told.append(f"The levels disagree. {details}{more} To find the mechanism responsible:\n  {command}")
     elif len(found.levels) > 1:
         told.append("This run shows no clear disagreement between the levels.")
+    if study.extensions:
+        told.append(extension_caveat(study))
     if not study.run.fixed_rates and study.run.replicates * (1 - study.goal.probability) < 1 - 1e-9:
         told.append(
             f"With only {counted(study.run.replicates, 'replicate')}, the share that meets the goal is rough."

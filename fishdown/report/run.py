@@ -201,5 +201,10 @@ def _study(report: Page, study: Study, level: str, individuals: bool) -> None:
     for section, rows in sections.items():
         headings = ["Key", "Value", "Deviation", "Unit", "Label", "Source"]
         report.table(headings, rows, text_columns=6, folded=f"{section} ({counted(len(rows), 'value')})")
+    if study.extensions:
+        report.paragraph(
+            "To repeat this run, use the script that added its extensions: no file here holds their code."
+        )
+        return
     report.paragraph("To repeat this run exactly, from the folder of its results:")
     report.code(f"fishdown run study.toml --level {level}")
