@@ -76,7 +76,7 @@ class Frontier:
 
     def _promising(self) -> list[str]:
         """The plans nearest the pivot first. Those behind the frontier lead out of a dead end."""
-        distance = {}
+        distance: dict[str, int] = {}
         for depth, layer in enumerate(itertools.islice(self.layers(), LAYERS)):
             pivot = self._pivot(layer)
             distance |= {plan: abs(place - pivot) + depth for place, plan in enumerate(layer)}

@@ -102,7 +102,7 @@ def plans_found(found: Search) -> Figure:
     eggs = study.goal.kind == "prey" and not chance
     what = "share that meet the goal" if chance else "prey eggs taken" if eggs else "share of unfished left"
     axes.set_ylabel(f"{what} in year {study.run.years}")
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=5, integer=True)
     style.plain_numbers(axes.xaxis, "$" * found.has_costs)
     style.plain_numbers(axes.yaxis) if eggs else style.percentages(axes.yaxis)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
