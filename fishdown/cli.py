@@ -13,6 +13,7 @@ from fishdown.commands.compare import compare
 from fishdown.commands.fit import fit
 from fishdown.commands.matrix import matrix
 from fishdown.commands.new import new
+from fishdown.commands.overcompensation import overcompensation
 from fishdown.commands.reproduce import reproduce
 from fishdown.commands.run import run
 from fishdown.commands.search import search
@@ -45,6 +46,7 @@ app.command()(reproduce)
 app.command()(sweep)
 app.command()(search)
 app.command()(sensitivity)
+app.command()(overcompensation)
 app.command()(verify)
 app.command("app")(open_app)
 

@@ -1,0 +1,1 @@
+"""Whether removing fish raises their numbers: by removal rate, targeted stage and density feedback."""
