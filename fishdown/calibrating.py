@@ -1,4 +1,4 @@
-"""`fishdown.calibrate`: a study with its individual fish fitted to its matrix, and the evidence for the fit."""
+"""`fishdown.calibrate`: a study with its individual fish fitted to its matrix, and the evidence."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -89,7 +89,7 @@ class Calibration:
         return write_whole(path, self.study.to_toml())
 
     def report(self, path: str | os.PathLike[str], plans: Iterable[str] | None = None) -> Path:
-        """Write the report, a single HTML file. `plans` are run at both levels for it; by default, the study's."""
+        """Write the report, a single HTML file. It shows `plans`, or the study's, at both levels."""
         from fishdown.report.calibration import page
 
         return page(self.found, self.checks, self._netted(plans)).write(path)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class Comparison:
-    """What `compare` returns. `verdict` is the gravest over the plans, with all of the study's mechanisms on."""
+    """What `compare` returns. `verdict` is the gravest over the plans, with the study's mechanisms on."""
 
     def __init__(self, ladder: Ladder) -> None:
         self.ladder, self.study = ladder, ladder.study

@@ -1,25 +1,26 @@
 """Which mechanism is responsible for a difference between the matrix and the top of the ladder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from experiments.comparison import measures
 from experiments.comparison.ladder import Ladder, Mechanisms, Rung
 from experiments.comparison.measures import GOAL, LONG_TERM
-from experiments.comparison.verdicts import HOLDS, REVERSES, Difference
+from experiments.comparison.verdicts import HOLDS, REVERSES, SHIFTS, Difference, excludes
 from fishery import mechanisms as ladder
 
 
 @dataclass(frozen=True)
 class Attribution:
-    """`mechanism` is None where the mirror already differs, so that whole fish and their luck are the cause."""
+    """`mechanism` is None where the mirror already differs, as whole fish and their luck can make it."""
 
     measure: str
     """The measure on which the levels differ most gravely."""
+    reverses: bool
     mechanism: str | None
     alone: bool
     """Whether it gives the verdict with no other mechanism but those that it needs."""
-    others: tuple[str, ...]
-    """Other mechanisms that also give it alone."""
+    others: dict[str, Rung]
+    """The other mechanisms that clearly pull the same way alone, hardest first."""
     before: Rung
     after: Rung
     """The rungs on each side of the deciding step."""
@@ -28,7 +29,7 @@ class Attribution:
 
 
 def deciding(rung: Rung, plan: str) -> Difference:
-    """The difference behind a rung's verdict: a changed conclusion if any, or else the widest for its margin."""
+    """What gives a rung its verdict: the long term's if it can be, else the widest for its margin."""
     found = [
         each for each in rung.differences[plan].values() if (each.verdict, each.settled) == rung.verdict(plan)
     ]
@@ -40,6 +41,18 @@ def deciding(rung: Rung, plan: str) -> Difference:
     return max(found, key=weight)
 
 
+def _clearest(rung: Rung, plan: str) -> Difference | None:
+    """The deciding difference, where a reversal in doubt counts only as the shift that it surely is."""
+    found = {
+        name: each
+        if each.settled
+        else replace(each, verdict=SHIFTS, settled=excludes(each.paired, -each.margin, each.margin))
+        for name, each in rung.differences[plan].items()
+    }
+    decisive = deciding(replace(rung, differences={plan: found}), plan)
+    return decisive if decisive.settled and decisive.verdict != HOLDS else None
+
+
 def attribute(found: Ladder, plan: str) -> Attribution | None:
     """None if the result holds, or if there are too few replicates to tell that it does not.
 
@@ -47,41 +60,44 @@ def attribute(found: Ladder, plan: str) -> Attribution | None:
     Of those that give the verdict alone, the one that pulls hardest is named. If none does, it is the one
     at which the conclusion turns or, for a shift, the hardest pull of all.
     """
-    study, decisive, mirror = found.study, deciding(found.top, plan), found.rungs[0]
-    if decisive.verdict == HOLDS or not decisive.settled:
+    study, mirror, chosen = found.study, found.rungs[0], found.top.step.mechanisms
+    if (decisive := _clearest(found.top, plan)) is None:
         return None
+    measure, reverses = decisive.measure, decisive.verdict == REVERSES
     # The share that meets the goal stops at 0 and 1, so pulls are measured on what lies behind it.
-    scale = measures.goal_measure(study) if decisive.measure == GOAL else decisive.measure
+    scale = measures.goal_measure(study) if measure == GOAL else measure
 
     def gap(rung: Rung, name: str = scale) -> float:
         sign = 1 if (found.top.differences[plan][name].paired.estimate or 0.0) >= 0 else -1
         return sign * (rung.differences[plan][name].paired.estimate or 0.0)
 
     def gives(rung: Rung) -> bool:
-        own = rung.differences[plan][decisive.measure]
-        if decisive.verdict == REVERSES:
-            return own.verdict == REVERSES
-        return own.verdict != HOLDS and gap(rung, decisive.measure) >= gap(found.top, decisive.measure) / 2
+        own = rung.differences[plan][measure]
+        if reverses:
+            return own.verdict == REVERSES and own.settled
+        return own.verdict != HOLDS and gap(rung, measure) >= gap(found.top, measure) / 2
 
     def on(mechanisms: Mechanisms) -> Rung:
         return found.rung(mechanisms) or mirror
 
     if gives(mirror):
-        return Attribution(decisive.measure, None, True, (), mirror, mirror)
-    chosen = found.top.step.mechanisms
+        return Attribution(measure, reverses, None, True, {}, mirror, mirror)
     alone = {name: (on(ladder.needs(study, name)), on(ladder.with_needs(study, [name]))) for name in chosen}
     upward = {name: (on(chosen[:place]), on(chosen[: place + 1])) for place, name in enumerate(chosen)}
 
-    def pull(name: str) -> float:
-        return sum(gap(after) - gap(before) for before, after in (alone[name], upward[name])) / 2
+    def step(before: Rung, after: Rung) -> float:
+        return gap(after) - gap(before)
 
-    ranked = sorted(chosen, key=pull, reverse=True)
-    if enough := [name for name in ranked if gives(alone[name][1]) and not gives(alone[name][0])]:
-        earlier = [upward[name][1] for name in chosen[: chosen.index(enough[0])]]
-        other_way = (
-            next(filter(gives, earlier), None) if decisive.verdict == REVERSES and not enough[1:] else None
-        )
-        return Attribution(decisive.measure, enough[0], True, tuple(enough[1:]), *alone[enough[0]], other_way)
-    turning = [name for name in chosen if gives(upward[name][1]) and not gives(upward[name][0])]
-    name = turning[-1] if decisive.verdict == REVERSES else ranked[0]
-    return Attribution(decisive.measure, name, False, (), *upward[name])
+    def turns(before: Rung, after: Rung) -> bool:
+        return gives(after) and not gives(before)
+
+    ranked = sorted(chosen, key=lambda name: step(*alone[name]) + step(*upward[name]), reverse=True)
+    enough = [name for name in ranked if turns(*alone[name])]
+    name = (enough or [each for each in reversed(chosen) if reverses and turns(*upward[each])] or ranked)[0]
+    margin = found.top.differences[plan][scale].margin
+    others = {each: alone[each][1] for each in ranked if each != name and step(*alone[each]) > margin}
+    earlier = [upward[each][1] for each in chosen[: chosen.index(name)] if reverses and enough]
+    rungs = (alone if enough else upward)[name]
+    return Attribution(
+        measure, reverses, name, bool(enough), others, *rungs, next(filter(gives, earlier), None)
+    )

@@ -86,11 +86,12 @@ def _calibrated(study: Study, mechanisms: Mechanisms) -> tuple[Study, list[str]]
     from calibration.individuals import calibrate, is_fresh
 
     study = study.set({"run.mechanisms": list(mechanisms)})
-    if not mechanisms:
-        return study, []
     found = calibrate(study)
     # A fresh study runs with its own values, so that its rung is what `run` gives.
-    return study if is_fresh(study) else found.study, found.misses()
+    study = study if is_fresh(study) else found.study
+    # Prey that neither the goal nor a mechanism looks at would only slow the runs.
+    idle = study.prey and study.goal.kind != "prey" and "prey-feedback" not in mechanisms
+    return study.set({"prey": None}) if idle else study, found.misses()
 
 
 def climb(study: Study, pool: Workers, watch: Watch) -> Ladder:

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from experiments import outcomes
 from experiments.comparison import measures
-from experiments.comparison.measures import GOAL, LONG_TERM, Values
+from experiments.comparison.measures import COLLAPSE, GOAL, LONG_TERM, Values
 from experiments.outcomes import Interval
 from fishery.schema.values import Floats
 from fishery.study import Study
@@ -41,7 +41,7 @@ class Difference:
 
 
 def direction(ratio: float | None) -> int:
-    """1 where a plan raises the stock in the long term, -1 where it lowers it, and 0 where it does neither."""
+    """1 where a plan raises the stock in the long term, -1 where it lowers it, and otherwise 0."""
     return 0 if ratio is None or abs(ratio - 1) <= NO_CHANGE else 1 if ratio > 1 else -1
 
 
@@ -95,6 +95,10 @@ def difference(study: Study, name: str, matrix: Values, fish: Values) -> Differe
         return judged(REVERSES, excludes(paired, 0, 0))
     if abs(paired.estimate) > reach and name == LONG_TERM and direction(ours) * direction(theirs) < 0:
         clear = [excludes(outcomes.median_interval(level[name]), 1, 1) for level in (matrix, fish)]
+        return judged(REVERSES, all(clear))
+    never = study.run.years + 0.25
+    if abs(paired.estimate) > reach and name == COLLAPSE and ((ours or 0) > never) != ((theirs or 0) > never):
+        clear = [excludes(outcomes.median_interval(level[name]), never, never) for level in (matrix, fish)]
         return judged(REVERSES, all(clear))
     return judged(SHIFTS, excludes(paired, -reach, reach))
 

@@ -1,6 +1,7 @@
 """A calibration's targets, beside the fit and beside real runs."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -38,6 +39,13 @@ def _run(panel: Axes, place: float, values: Sequence[float | None], upright: boo
         )
 
 
+def _schedules(study: Study, targets: Sequence[Target]) -> list[str]:
+    """The groups that have a target for more than one class."""
+    classes = class_names(study)
+    counts = Counter(target.group for target in targets if target.name in classes)
+    return [group for group, count in counts.items() if count > 1][:MOST_PANELS]
+
+
 @style.styled()
 def by_class(study: Study, targets: Sequence[Target], checks: Sequence[Check]) -> Figure | None:
     """A panel for each schedule by age or stage that was fitted."""
@@ -46,8 +54,7 @@ def by_class(study: Study, targets: Sequence[Target], checks: Sequence[Check]) -
         name: place + population.first_age * (not population.stages)
         for place, name in enumerate(class_names(study))
     }
-    groups = list(dict.fromkeys(target.group for target in targets if target.name in places))[:MOST_PANELS]
-    if not groups:
+    if not (groups := _schedules(study, targets)):
         return None
     columns = min(len(groups), 3 if len(groups) != 4 else 2)
     rows = math.ceil(len(groups) / columns)
@@ -86,7 +93,8 @@ def by_class(study: Study, targets: Sequence[Target], checks: Sequence[Check]) -
 def others(study: Study, targets: Sequence[Target], checks: Sequence[Check]) -> Figure | None:
     """Every other target, as its miss over its tolerance."""
     classes, seen = class_names(study), {(check.group, check.name): check for check in checks}
-    if not (own := [target for target in targets if target.name not in classes]):
+    drawn = _schedules(study, targets)
+    if not (own := [target for target in targets if target.name not in classes or target.group not in drawn]):
         return None
     figure, (panel,) = style.panels(height=1.2 + 0.27 * len(own))
     panel.axvspan(-1, 1, color=TOLERANCE, linewidth=0)

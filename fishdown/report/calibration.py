@@ -42,9 +42,10 @@ def sentences(found: Calibrated, checks: Sequence[Check]) -> list[str]:
         told = ["No mechanism is on, so individual fish follow the matrix's own rules and nothing is fitted."]
     else:
         targets = found.fit.targets
+        met = sum(target.met for target in targets)
         told = [
             f"{counted(len(found.fit.estimates), 'value')} fitted for {listed(found.mechanisms, 13)}. "
-            f"Individual fish meet {sum(target.met for target in targets)} of {counted(len(targets), 'target')}."
+            f"Individual fish meet {met} of {counted(len(targets), 'target')}."
         ]
     told += found.warnings()
     if missed := [check for check in checks if check.status == "missed"]:
@@ -57,7 +58,8 @@ def sentences(found: Calibrated, checks: Sequence[Check]) -> list[str]:
     for check in checks:
         if check.group == ABUNDANCE:
             told[-1] += (
-                f" Unfished, they hold {with_limits(check.found)} {found.study.population.counts}, to the matrix's {number(check.wanted)}."
+                f" Unfished, they hold {with_limits(check.found)} {found.study.population.counts}, "
+                f"to the matrix's {number(check.wanted)}."
             )
     if changed := treatments(found.study):
         told.append(
@@ -118,7 +120,8 @@ def _validation(report: Page, checks: Sequence[Check], netted: Digest) -> None:
     report.heading("Validation")
     report.paragraph(
         f"{REPLICATES} runs of whole fish, with a seed that the fit did not use, at mean rates and reference "
-        "tactics. Abundance and maturity are taken at the end of an unfished run; catch and the season in year 0."
+        "tactics. Abundance and maturity are taken at the end of an unfished run; "
+        "catch and the season in year 0."
     )
     rows = [
         [

@@ -20,8 +20,8 @@ from fishery.study import Study
 
 MOST_LADDERS = 4
 CAPTION = (
-    "Left, the outcome on each rung, marked with the rung's verdict. Right, paired differences from the matrix "
-    "with 95% confidence limits, each marked with its own verdict."
+    "Left, the outcome on each rung, marked with the rung's verdict. Right, paired differences from the "
+    "matrix with 95% confidence limits, each marked with its own verdict."
 )
 
 Table = tuple[list[str], list[list[str]]]
@@ -49,7 +49,8 @@ def _judged(study: Study, rung: Rung, plan: str) -> str:
     if decisive.verdict == HOLDS:
         return told
     short = {LONG_TERM: "long term", GOAL: "goal", COST: "cost"}.get(decisive.measure)
-    return f"{told} ({short or measures.measures_of(study)[decisive.measure].title.replace('reduction in ', '')})"
+    title = measures.measures_of(study)[decisive.measure].title
+    return f"{told} ({short or title.removeprefix('reduction in ')})"
 
 
 def table(found: Ladder) -> Table:

@@ -73,10 +73,11 @@ def key(study: Study) -> str:
     relative = f"{measures.RELATIVE_MARGIN:.0%}"
     own = {"collapse": "time and cost to collapse (at least a year's)", "prey": "cost and prey eggs"}
     return (
-        "Values are medians. A difference is individuals less matrix within a replicate: its median, with 95% "
-        f"confidence limits. holds: those lie within {100 * measures.SHARE_MARGIN:g} points for shares and "
-        f"{relative} for {own.get(study.goal.kind, 'cost')}. reverses: a long-term rise becomes a fall or the "
-        f"opposite, or the goal is met at one level only. shifts: anything else. ?: {TOO_FEW}."
+        "Values are medians. A difference is individuals less matrix within a replicate: its median, with "
+        f"95% confidence limits. holds: those lie within {100 * measures.SHARE_MARGIN:g} points for shares "
+        f"and {relative} for {own.get(study.goal.kind, 'cost')}. reverses: a long-term rise becomes a fall "
+        f"or the opposite, or {'the stock collapses or ' * (study.goal.kind == 'collapse')}the goal is met "
+        f"at one level only. shifts: anything else. ?: {TOO_FEW}."
     )
 
 
@@ -117,29 +118,33 @@ def cause(found: Ladder, plan: str, blamed: Attribution) -> str:
         return "No mechanism is responsible: the mirror differs too, and it follows the study's extensions."
     if name is None:
         return (
-            "No mechanism is responsible: the mirror differs too, so the cause is that whole fish die by chance, "
-            "where the matrix keeps fractions."
+            "No mechanism is responsible: the mirror differs too, so the cause is that whole fish die "
+            "by chance, where the matrix keeps fractions."
         )
     measure = measures.goal_measure(study) if blamed.measure == GOAL else blamed.measure
-    before, after = (
-        shown(study, measure, rung.differences[plan][measure].individuals)
-        for rung in (blamed.before, blamed.after)
-    )
-    moves = f"the {measures.measures_of(study)[measure].title} goes from {before} to {after}"
-    mechanism, reverses = MECHANISMS[name], found.top.verdict(plan)[0] == REVERSES
-    told = f"The assumption that {'decides it' if reverses else 'matters most'} is that {mechanism.off}. "
+
+    def on(rung: Rung) -> str:
+        return shown(study, measure, rung.differences[plan][measure].individuals)
+
+    title, mechanism = measures.measures_of(study)[measure].title, MECHANISMS[name]
+    moves = f"the {title} goes from {on(blamed.before)} to {on(blamed.after)}"
+    told = f"What {'decides it' if blamed.reverses else 'matters most'} is the matrix's assumption that "
+    told += f"{mechanism.off}. "
+    company = listed(blamed.before.step.mechanisms)
     if blamed.alone:
-        told += f"With {name} alone ({mechanism.on}), {moves}."
+        told += f"With {name} {f'added to {company}' if company else 'alone'} ({mechanism.on}), {moves}."
     else:
         told += (
             f"No mechanism does it alone, but when {name} ({mechanism.on}) joins "
-            f"{listed(blamed.before.step.mechanisms) or 'the mirror'}, {moves}."
+            f"{company or 'the mirror'}, {moves}."
         )
-    if blamed.others:
-        told += f" Switching on {' or '.join(blamed.others)} alone would do it too."
+    if others := [f"{other} (to {on(rung)})" for other, rung in blamed.others.items()]:
+        told += f" Alone, {listed(others)} also {'move' if others[1:] else 'moves'} it."
     if rung := blamed.without_it:
-        value = shown(study, measure, rung.differences[plan][measure].individuals)
-        told += f" Even without it the result reverses, to {value}, once {rung.step.added} joins {listed(rung.step.mechanisms[:-1])}."
+        told += (
+            f" Even without {name} the result reverses, to {on(rung)}, "
+            f"with {listed(rung.step.mechanisms, 13)} together."
+        )
     return told
 
 
@@ -147,9 +152,8 @@ def on_a_plan(found: Ladder, plan: str) -> list[str]:
     study, differences = found.study, found.top.differences[plan]
     (verdict, settled), long_term = found.top.verdict(plan), differences[LONG_TERM]
     told = f"Plan {plan} ({in_words(plans.parse(study, plan))}): "
-    told += (
-        f"the matrix's result {verdict}. " if settled else f"{TOO_FEW} whether the matrix's result holds. "
-    )
+    doubt = "reverses" if verdict == REVERSES else "holds"
+    told += f"the matrix's result {verdict}. " if settled else f"{TOO_FEW} whether the result {doubt}. "
     told += f"In the long term it {_effect(long_term.matrix)} in the matrix, "
     same = verdicts.direction(long_term.matrix) == verdicts.direction(long_term.individuals)
     told += (
@@ -169,7 +173,9 @@ def on_a_plan(found: Ladder, plan: str) -> list[str]:
         if rung.verdict(plan) in ((each, True) for each in VERDICTS[1:])
     ]
     if verdict == HOLDS and offset:
-        told += f" It does not hold on every rung ({listed(offset, 3)}), so mechanisms offset one another."
+        told += (
+            f" It does not hold on every rung ({listed(offset, 3)}), so the mechanisms offset one another."
+        )
     return [told]
 
 
@@ -179,14 +185,14 @@ def _ranking(found: Ladder) -> str:
         better, worse = ranking.swaps[0]
         more = f" So do {counted(len(ranking.swaps) - 1, 'more pair')}." if ranking.swaps[1:] else ""
         return (
-            f"The ranking changes. Plans {better} and {worse} swap places: {better} goes further towards the goal "
-            f"in the matrix, and {worse} among individuals.{more}"
+            f"The ranking changes. Plans {better} and {worse} swap places: {better} goes further towards "
+            f"the goal in the matrix, and {worse} among individuals.{more}"
         )
     if ranking.matrix == ranking.individuals:
         return f"The ranking is the same at both levels, from the most effective: {listed(ranking.matrix)}."
     return (
-        f"No two plans clearly swap places. From the most effective, the matrix has {listed(ranking.matrix)}; "
-        f"individuals have {listed(ranking.individuals)}."
+        "No two plans clearly swap places. From the most effective, "
+        f"the matrix has {listed(ranking.matrix)}; individuals have {listed(ranking.individuals)}."
     )
 
 
@@ -232,7 +238,7 @@ def sentences(found: Ladder) -> list[str]:
     if not all(top.verdict(plan)[1] for plan in gravest):
         more = max(4 * study.run.replicates, 20)
         told.append(
-            f"With {counted(study.run.replicates, 'replicate')} an interval crosses its margin, or there is none: "
-            f"try --replicates {more}."
+            f"With {counted(study.run.replicates, 'replicate')} an interval crosses its margin, "
+            f"or there is none: try --replicates {more}."
         )
     return [*told, goal_in_words(study), *caveats(found)]
