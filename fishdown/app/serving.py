@@ -1,6 +1,7 @@
 """Starting and stopping the app: its port, its workers and its web server."""
 
 import errno
+import gc
 import ipaddress
 import socket
 import sys
@@ -51,6 +52,8 @@ def serve(study: str | None, host: str, port: int) -> None:
         config = uvicorn.Config(
             build(shelf, workers), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
         )
+        # The libraries just loaded live for good. Sweeping them would stall a redraw, and the exit.
+        gc.freeze()
         address, port = listener.getsockname()[:2]
         if not ipaddress.ip_address(address).is_loopback:
             print("Anyone who can reach this address can use the app and read the study.", file=sys.stderr)

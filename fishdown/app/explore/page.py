@@ -86,6 +86,7 @@ def layout(source: Source) -> TagList:
         tags.fieldset(
             tags.legend("Share removed in a year"),
             [_slider(slider, data_gear=name) for name, slider in sliders.netting(study).items()],
+            class_="netting",
         ),
         tags.fieldset(tags.legend("Recruitment"), [_slider(each) for each in sliders.recruitment(study)]),
         tags.fieldset(tags.legend("What individuals do differently"), _mechanisms(study)),
@@ -199,6 +200,8 @@ def serve(input: Inputs, output: Outputs, session: Session, source: Source, work
     def lengths() -> Tag:
         if (seen := individuals.value().lengths) is None:
             return widgets.note("This study gives no lengths. Add population.length to see what nets select.")
+        if not any(counts.any() for counts in seen.counts.values()):
+            return widgets.note("There are no fish to measure.")
         description = "Each gear's selectivity by length, above the numbers of fish by length"
         return widgets.drawn(lambda size: plots.lengths(size, seen), description)
 
@@ -208,7 +211,9 @@ def serve(input: Inputs, output: Outputs, session: Session, source: Source, work
         if fish.value:
             gap = answer.disagreements(digest).get(digest.plans[-1])
             verdict = f"The levels disagree: the plan {gap} among individuals." if gap else ""
-            verdict = verdict or "No clear disagreement on the goal or the long term."
+            verdict = verdict or "No clear disagreement between the levels."
+            if digest.levels[AGGREGATE][plans.UNFISHED].median("long_term_ratio") is None:
+                verdict = "The stock dies out even without removal."
         else:
             verdict = "Individuals did not run." if fish.problem else "Following every fish…"
         misses = [tags.p(miss) for miss in fish.value.misses] if fish.value else []

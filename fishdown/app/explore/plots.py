@@ -78,7 +78,7 @@ def levels(size: tuple[float, float], found: Digest, column: str) -> Figure:
 def lengths(size: tuple[float, float], found: Lengths) -> Figure:
     """Each gear's selectivity, over the lengths of the fish before and during the plan."""
     figure, (nets, fish) = canvas(size, 1, 2)
-    for place, (name, (length, share)) in enumerate(found.selectivity.items()):
+    for place, (name, (length, share, remark)) in enumerate(found.selectivity.items()):
         by_class = length[0] > 0
         nets.plot(
             length,
@@ -87,7 +87,7 @@ def lengths(size: tuple[float, float], found: Lengths) -> Figure:
             color=GEAR_COLOURS[place % len(GEAR_COLOURS)],
             marker="o" if by_class else "",
             markersize=3,
-            gid=style.shortened(name, 16) + " (by class)" * bool(by_class),
+            gid=style.shortened(name, 16) + remark,
         )
     if found.selectivity:
         legend(nets)

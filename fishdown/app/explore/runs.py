@@ -25,11 +25,11 @@ BARS = 40
 
 @dataclass(frozen=True)
 class Lengths:
-    """Fish in each length class by year, and each gear's relative selectivity as (lengths, shares)."""
+    """Fish in each length class by year, and each gear's selectivity as (lengths, shares, remark)."""
 
     edges: Floats
     counts: dict[int, Floats]
-    selectivity: dict[str, tuple[Floats, Floats]]
+    selectivity: dict[str, tuple[Floats, Floats, str]]
 
 
 def plan_of(study: Study) -> Plan:
@@ -89,7 +89,7 @@ def gears_of(plan: Plan) -> list[str]:
     return [name for name in plan.study.gears if any(name in action for action in plan.cycle)]
 
 
-def _selectivity(plan: Plan) -> dict[str, tuple[Floats, Floats]]:
+def _selectivity(plan: Plan) -> dict[str, tuple[Floats, Floats, str]]:
     study, curves = plan.study, {}
     setting = Setting(study, mechanisms.choose(study), rates.means(study))
     means = setting.mean_length
@@ -98,8 +98,9 @@ def _selectivity(plan: Plan) -> dict[str, tuple[Floats, Floats]]:
             continue
         by_class, by_length = vulnerability(setting, name)
         if by_class.size == 1 and by_length.size > 1:
-            curves[name] = setting.lengths, by_length / max(by_length.max(), 1e-300)
+            remark = " (mature fish)" * study.gears[name].on_sites
+            curves[name] = setting.lengths, by_length / max(by_length.max(), 1e-300), remark
         else:
             limits = np.interp(means, setting.lengths, by_length) if by_length.size > 1 else 1.0
-            curves[name] = means, by_class * limits
+            curves[name] = means, by_class * limits, " (by class)"
     return curves

@@ -117,8 +117,11 @@ def _ranking(study: Study, scores: dict[str, game.Score], yours: str, usual: lis
         rows.append(
             [label, game.money(study, score.spent), percent(score.left), "met" if score.met else "missed"]
         )
-    spent = "Spent till collapse" if study.goal.kind == "collapse" else "Spent"
-    return widgets.table(["", spent, "Stock left", "Goal"], rows)
+    collapsing = study.goal.kind == "collapse"
+    return tags.div(
+        widgets.table(["", "Spent", "Stock left", "Goal"], rows),
+        tags.p("Spending after a collapse is not counted.", class_="hint") if collapsing else None,
+    )
 
 
 def _verdict(scores: dict[str, game.Score], yours: str, budget: float) -> str:

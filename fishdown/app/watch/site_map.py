@@ -62,7 +62,7 @@ def _marks(kind: str, points: Sequence[Sequence[float]]) -> Tag:
     return svg.path(d=outline, fill=fill, stroke=stroke, stroke_width=1.6, data_kind=kind)
 
 
-def _site(night: Mapping[str, Any], per_mark: int, tagged: bool) -> list[Tag]:
+def _site(night: Mapping[str, Any], per_mark: int) -> list[Tag]:
     """One site about (0, 0), at the largest radius. Marks fill a sunflower's spiral from the middle."""
     radius = LARGEST_RADIUS
     order = np.arange(2 * (MOST_MARKS // 2 + 2))
@@ -83,7 +83,6 @@ def _site(night: Mapping[str, Any], per_mark: int, tagged: bool) -> list[Tag]:
         _marks("males", [spot for spot, female in zip(taken, is_female, strict=True) if not female]),
         _marks("females", [spot for spot, female in zip(taken, is_female, strict=True) if female]),
         _marks("netted tonight", taken[:: max(len(taken) // max(caught, 1), 1)][:caught]),
-        _marks("tagged fish", [(0, 0)] * tagged),
     ]
 
 
@@ -117,8 +116,12 @@ def draw(sites: Mapping[str, Site], season: pl.DataFrame, night: int, tagged_on:
         lines = _lines(counts)
         told.append(f"{name}: {', '.join(lines)}")
         where = f"translate({x:.1f},{y:.1f}) scale({radius / LARGEST_RADIUS:.3f})"
-        beds.append(svg.g(svg.title(told[-1]), _site(counts, per_mark, name == tagged_on), transform=where))
-        lines = [title, *lines] if len(sites) <= MOST_DESCRIBED and radius > 35 else [title]
+        beds.append(svg.g(svg.title(told[-1]), _site(counts, per_mark), transform=where))
+        labels.append(_marks("tagged fish", [(x, y)] * (name == tagged_on)))
+        if len(sites) > MOST_DESCRIBED or radius < LARGEST_RADIUS / 3:
+            labels.append(svg.text(title, x=f"{x:.1f}", y=f"{y + radius + 12:.1f}", class_="below"))
+            continue
+        lines = [title, *lines]
         for row, line in enumerate(lines):
             height = y + 19 * (row - len(lines) / 2) + 14
             labels.append(
