@@ -92,7 +92,7 @@ class Result:
         """Write the report, a single HTML file."""
         from fishdown.report.run import page
 
-        names = (*observations.TALLIES, "calibration")
+        names = (*observations.TALLIES, "calibration", "least_removal")
         tallies = {name: table for name in names if (table := self._tally(name)) is not None}
         return page(self.digest, self.level, tallies).write(path)
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from experiments.files import write_csv
+from experiments.least_removal import least_by_gear
 from experiments.running import folder as folders
 from experiments.running import observations, tasks, trajectories
 from experiments.running.errors import WorkerError
@@ -106,6 +107,10 @@ def run_into(
             _compute(folder, study, wanted, pool)
             if tasks.INDIVIDUAL in levels:
                 _observe(folder, study, names, pool, kept)
+            if kept and study.goal.kind == "prey":
+                observations.write_table(
+                    folder / "least_removal.csv", least_by_gear(study, names, levels, pool)
+                )
             # Their memory is free before the report needs its own.
             pool.rest()
             result = Result(folder, study, level, digest(folder, study, len(names)))

@@ -117,7 +117,8 @@ def _aggregate(packed: bytes, piece: Piece, columns: Sequence[str]) -> Arrays:
     start = starting_counts(study, rates)
     arrays = {}
     for plan in parsed:
-        found = project(plan, rates if plan.study is study else draw(plan.study, piece.replicates), start)
+        own = rates if plan.study is study else draw(plan.study, piece.replicates)
+        found = project(plan, own, start, columns)
         arrays[plan.name] = {name: np.ascontiguousarray(found[name]) for name in columns}
     return arrays
 

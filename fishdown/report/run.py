@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from experiments import outcomes
+from experiments import least_removal, outcomes
 from experiments.running.tasks import INDIVIDUAL
 from experiments.summary import REDUCTION_YEARS, Digest
 from fishdown.plots import fish, tradeoffs, trajectories
@@ -37,6 +37,8 @@ def page(found: Digest, level: str, tallies: Mapping[str, pl.DataFrame]) -> Page
     _plans(report, found)
     if study.goal.kind == "prey":
         _prey(report, found)
+    if (least := tallies.get("least_removal")) is not None and least.height:
+        _least_removal(report, study, least)
     _abundance(report, found)
     if any(outcome.median("cost_by_horizon") for each in found.levels.values() for outcome in each.values()):
         report.heading("Cost")
@@ -144,6 +146,29 @@ def _prey(report: Page, found: Digest) -> None:
         f"In year {year}: medians, with 95% of replicates in brackets.",
         text_columns=2,
         folded="Prey under each plan" * many,
+    )
+
+
+def _least_removal(report: Page, study: Study, least: pl.DataFrame) -> None:
+    assert study.prey is not None
+    levels = least["level"].unique(maintain_order=True).to_list()
+    found = {(gear, level): value for gear, level, value in least.iter_rows()}
+    report.heading(f"The least removal that sustains {study.prey.name}")
+    report.table(
+        ["Gear", *(LEVEL_NAMES[level].capitalize() for level in levels)],
+        [
+            [
+                study.gears[gear].description or gear,
+                *(
+                    "not even 1.00" if (value := found[gear, level]) is None else f"{value:.2f}"
+                    for level in levels
+                ),
+            ]
+            for gear in least["gear"].unique(maintain_order=True)
+        ],
+        "The exploitation that each gear needs when used alone every year, in steps of 0.05, judged on "
+        f"{counted(min(study.run.replicates, least_removal.REPLICATES), 'replicate')}. "
+        "fishdown sweep gives finer steps, with intervals.",
     )
 
 

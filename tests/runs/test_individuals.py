@@ -54,3 +54,16 @@ def test_a_disagreement_points_to_compare():
     result = fishdown.run("swan-lake", plans="2", fixed_rates=True, **SMALL)
     assert list(answer.disagreements(result.digest)) == ["2"]
     assert "fishdown compare study.toml --plan 2" in result.answer
+
+
+def test_the_report_gives_the_least_removal_that_sustains_prey(tmp_path):
+    options = {"plans": ["age-4", "large"], "mechanisms": "none", "replicates": 1, "workers": 1}
+    fishdown.run("blue-mesa", **options, out=tmp_path / "out")
+    least = {
+        (gear, level): value for gear, level, value in pl.read_csv(tmp_path / "out/least_removal.csv").rows()
+    }
+    # Pate et al. (2014): a total of 0.43 on age 4, and no removal of large trout is enough.
+    assert least["age-4", "aggregate"] == 0.2
+    assert least["age-4", "ibm"] == pytest.approx(0.2, abs=0.051)
+    assert least["large", "aggregate"] is least["large", "ibm"] is None
+    assert "The least removal that sustains kokanee" in (tmp_path / "out/report.html").read_text()
