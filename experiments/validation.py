@@ -27,6 +27,7 @@ from experiments import outcomes
 from experiments.comparison.verdicts import excludes, mean_interval
 from experiments.outcomes import Interval
 from fishery import plans, rates
+from fishery.mechanisms import choose
 from fishery.plans import UNFISHED, Plan, action_of
 from fishery.schema.values import NIGHTS, Floats
 from fishery.study import Study
@@ -63,7 +64,9 @@ def trial_study(study: Study) -> Study:
     scale = float(f"{np.clip(np.clip(most, FEWEST_FISH, MOST_FISH) / most, 1e-4, 1e4):.1g}")
     seed = study.run.seed + (study.run.seed == SEED)
     run = {"scale": scale, "seed": seed, "fixed_rates": True, "replicates": REPLICATES}
-    check_size(study := study.set({"run": run}))
+    # Founders may fail by chance, which says nothing about the fit.
+    mechanisms = [name for name in choose(study) if name != "founders"]
+    check_size(study := study.set({"run": run, "run.mechanisms": mechanisms}))
     return study
 
 

@@ -41,6 +41,15 @@ def deciding(rung: Rung, plan: str) -> Difference:
     return max(found, key=weight)
 
 
+def leading(found: Ladder, plan: str) -> str:
+    """The outcome to show first: the long term where it gives the verdict, or else the goal's own."""
+    decisive = deciding(found.top, plan)
+    long_term = decisive.measure == LONG_TERM and decisive.verdict != HOLDS
+    return (
+        LONG_TERM if long_term or found.study.goal.kind == "collapse" else measures.goal_measure(found.study)
+    )
+
+
 def _clearest(rung: Rung, plan: str) -> Difference | None:
     """The deciding difference, where a reversal in doubt counts only as the shift that it surely is."""
     found = {

@@ -9,8 +9,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from experiments.comparison import measures
+from experiments.comparison.attribution import leading
 from experiments.comparison.ladder import Ladder
-from experiments.comparison.measures import COST, GOAL, LONG_TERM, Measure
+from experiments.comparison.measures import COST, GOAL, LONG_TERM, PREY, Measure
 from experiments.comparison.verdicts import HOLDS, REVERSES, SHIFTS
 from fishdown.plots import style
 
@@ -35,12 +36,10 @@ def _mark(panel: Axes, value: float, row: int, verdict: str, settled: bool) -> N
 def _values(panel: Axes, found: Ladder, plan: str, measure: Measure) -> None:
     """The outcome itself, against the line at which the conclusion changes."""
     goal, matrix = found.study.goal, found.top.differences[plan][measure.name].matrix
-    turning = {
-        "collapse": 1.0,
-        "reduction": goal.reduction,
-        "prey": (goal.prey_eggs or 0) * found.study.run.scale,
-    }
-    panel.axvline(turning[goal.kind] or 0.0, color=style.BLACK, linestyle=":", linewidth=1)
+    turning = {LONG_TERM: 1.0, PREY: (goal.prey_eggs or 0) * found.study.run.scale}
+    panel.axvline(
+        turning.get(measure.name, goal.reduction or 0.0), color=style.BLACK, linestyle=":", linewidth=1
+    )
     if matrix is not None:
         panel.axvline(matrix, color=style.BLUE, linestyle="--", linewidth=1)
         panel.plot(matrix, 0, "s", color=style.BLUE, markersize=7)
@@ -51,6 +50,7 @@ def _values(panel: Axes, found: Ladder, plan: str, measure: Measure) -> None:
             )
             _mark(panel, value, row, *rung.verdict(plan))
     (style.percentages if measure.unit == "share" else style.plain_numbers)(panel.xaxis)
+    panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     panel.set_xlabel(measure.title)
 
 
@@ -67,6 +67,7 @@ def _differences(panel: Axes, found: Ladder, plan: str, measure: Measure) -> Non
         if estimate is not None:
             _mark(panel, factor * estimate, row, own.verdict, own.settled)
     style.plain_numbers(panel.xaxis)
+    panel.xaxis.set_major_locator(MaxNLocator(4 if measure.unit in ("share", "years") else 2))
     panel.set_xlabel(
         f"{measure.title.replace(' of unfished', '')}\nless the matrix's ({UNITS[measure.unit]})",
         fontsize=8.5,
@@ -77,7 +78,7 @@ def _differences(panel: Axes, found: Ladder, plan: str, measure: Measure) -> Non
 def ladder(found: Ladder, plan: str, names: Sequence[str]) -> Figure:
     """The outcome on each rung, and beside it the paired differences for the three that matter most."""
     study, known, top = found.study, measures.measures_of(found.study), found.top.differences[plan]
-    behind = measures.goal_measure(study)
+    behind, lead = measures.goal_measure(study), leading(found, plan)
     rest = [
         name for name in known if name not in (LONG_TERM, behind, GOAL) and (name != COST or top[COST].margin)
     ]
@@ -91,12 +92,11 @@ def ladder(found: Ladder, plan: str, names: Sequence[str]) -> Figure:
         sharey=True,
         width_ratios=[1.7] + [1] * len(compared),
     )
-    _values(axes[0], found, plan, known[LONG_TERM if study.goal.kind == "collapse" else behind])
+    _values(axes[0], found, plan, known[lead])
     for panel, name in zip(axes[1:], compared, strict=True):
         _differences(panel, found, plan, known[name])
     kinds = [rung.step.kind for rung in found.rungs]
     for panel in axes:
-        panel.xaxis.set_major_locator(MaxNLocator(4))
         panel.margins(x=0.1)
         panel.grid(axis="x", visible=False)
         for row in range(1, len(kinds)):
@@ -105,7 +105,7 @@ def ladder(found: Ladder, plan: str, names: Sequence[str]) -> Figure:
     axes[0].set_yticks(range(len(names) + 1), ["matrix", *names])
     axes[0].set_ylim(len(names) + 0.6, -0.6)
     axes[0].set_title(style.shortened(f"Plan {plan}"), loc="left")
-    line = "no change" if study.goal.kind == "collapse" else "the goal"
+    line = "no change" if lead == LONG_TERM else "the goal"
     keys = [
         *(
             Line2D([], [], color=colour, marker=marker, linestyle="", label=name)

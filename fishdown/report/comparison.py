@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from experiments.comparison import measures
-from experiments.comparison.attribution import deciding
+from experiments.comparison.attribution import deciding, leading
 from experiments.comparison.ladder import Ladder, Rung
-from experiments.comparison.measures import COST, GOAL, LONG_TERM
+from experiments.comparison.measures import COST, GOAL, LONG_TERM, PREY
 from experiments.comparison.verdicts import HOLDS, VERDICTS, Difference
 from experiments.summary import Digest
 from fishdown.plots.ladder import ladder
@@ -48,7 +48,7 @@ def _judged(study: Study, rung: Rung, plan: str) -> str:
     told, decisive = verdict_name(*rung.verdict(plan)), deciding(rung, plan)
     if decisive.verdict == HOLDS:
         return told
-    short = {LONG_TERM: "long term", GOAL: "goal", COST: "cost"}.get(decisive.measure)
+    short = {LONG_TERM: "long term", GOAL: "goal", COST: "cost", PREY: "prey"}.get(decisive.measure)
     title = measures.measures_of(study)[decisive.measure].title
     return f"{told} ({short or title.removeprefix('reduction in ')})"
 
@@ -56,7 +56,7 @@ def _judged(study: Study, rung: Rung, plan: str) -> str:
 def table(found: Ladder) -> Table:
     """Every rung of a few plans, or the top rung of many."""
     study, known = found.study, measures.measures_of(found.study)
-    lead = LONG_TERM if study.goal.kind == "collapse" else measures.goal_measure(study)
+    lead = leading(found, gravest_first(found)[0])
     heading = (
         "Long-term\nshare" if lead == LONG_TERM else known[lead].title.capitalize().replace(" in ", "\nin ")
     )

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import numpy as np
+
 from experiments.comparison import measures, verdicts
 from experiments.comparison.attribution import Attribution, attribute, deciding
 from experiments.comparison.ladder import ALONE, MIRROR, Ladder, Rung
@@ -157,8 +159,8 @@ def on_a_plan(found: Ladder, plan: str) -> list[str]:
     told += f"In the long term it {_effect(long_term.matrix)} in the matrix, "
     same = verdicts.direction(long_term.matrix) == verdicts.direction(long_term.individuals)
     told += (
-        f"and to {percent(long_term.individuals)}"
-        if same and verdicts.direction(long_term.matrix)
+        f"and {'to' if verdicts.direction(long_term.matrix) else 'at'} {percent(long_term.individuals)}"
+        if same and None not in (long_term.matrix, long_term.individuals)
         else f"{'and' if same else 'but'} {_effect(long_term.individuals)}"
     )
     told += f" among individual fish. {_on_the_goal(study, differences)}"
@@ -216,6 +218,11 @@ def caveats(found: Ladder) -> list[str]:
         told.append(
             f"Without removal, individuals end at {percent(top.unfished)} of the matrix's abundance. "
             "Each level's plans are measured against its own unfished run."
+        )
+    if gone := int(np.isnan(top.values[found.plans[0]][LONG_TERM]).sum()):
+        told.append(
+            f"In {gone} of {counted(study.run.replicates, 'replicate')} individuals die out even without "
+            "removal. Those have no share of unfished, and are left out of the shares and reductions."
         )
     if untried := [name for name in supported(study) if name not in top.step.mechanisms]:
         told.append(f"Not tried: {listed(untried, 13)}. --mechanisms all tries them.")

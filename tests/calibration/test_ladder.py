@@ -30,7 +30,11 @@ def test_spawner_netting_raises_abundance_only_in_the_matrix(swan):
     ("planted", "mechanisms", "responsible"),
     [
         ({}, "growth,length-capture,length-maturity", None),
-        ({"gears.nets.catchability": 4.0}, "growth,length-capture,length-maturity", "length-capture"),
+        (
+            {"gears.nets": {"catchability": 3.0, "spread": 0.3}},
+            "growth,length-capture,length-maturity",
+            "length-capture",
+        ),
         ({"individuals.cannibalism.attack": 1e-3}, "growth,length-maturity,cannibalism", "cannibalism"),
         ({"individuals.eggs_per_spawner": 250}, "growth,length-capture,egg-stock", "egg-stock"),
     ],

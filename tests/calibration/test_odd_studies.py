@@ -51,6 +51,12 @@ def test_individuals_that_cannot_persist_where_the_matrix_does_say_so(swan):
     assert not next(each for each in found.fit.targets if each.group == "unfished abundance").met
 
 
+def test_founders_that_fail_are_told_in_a_comparison_and_left_out_of_validation(perch):
+    study = perch.set({"start": {"counts": {"4": 1}, "years_before": 60}, "run.mechanisms": ["founders"]})
+    assert "die out even without removal" in fishdown.compare(study, workers=1).answer
+    assert abundance_check(study.set({"run.mechanisms": ["founders", "growth"]})).status == "met"
+
+
 def test_growth_without_lengths_is_refused(perch):
     with pytest.raises(InputError, match=r"'growth' needs population\.length"):
         fishdown.calibrate(perch.set(NO_LENGTHS), mechanisms="growth")
