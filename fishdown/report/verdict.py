@@ -110,6 +110,10 @@ def _on_the_goal(study: Study, found: dict[str, Difference]) -> str:
             f": the stock collapses in {percent(goal.matrix)} of replicates in the matrix and "
             f"{percent(goal.individuals)} among individuals"
         )
+    wanted = study.goal.probability
+    chance = 1.96 * np.sqrt(wanted * (1 - wanted) / study.run.replicates)
+    if abs((goal.individuals or 0.0) - wanted) < chance and 0 < (goal.individuals or 0.0) < 1:
+        told += f"; individuals are within chance of the {percent(wanted)} that the goal asks"
     near = met[0] != met[1] and HOLDS in (goal.verdict, behind.verdict)
     return told + (". The plan sits so near the goal that a small difference decides this." if near else ".")
 
