@@ -14,7 +14,7 @@ from experiments.comparison.ranking import rank
 from experiments.running.options import as_run
 from experiments.running.workers import Workers
 from fishdown.report import comparison, verdict
-from fishdown.report.findings import REPORT, Destination, Findings
+from fishdown.report.findings import Destination, Findings
 from fishdown.terminal import progress_bar
 from fishery.errors import InputError, suggestion
 from fishery.loading import load
@@ -103,30 +103,19 @@ class Comparison:
         return f"<Comparison of {self.study.name!r}: {self.verdict}>\n{self.answer}"
 
 
-class Folder(Destination):
-    """A comparison's folder, whose report has a section for each plan."""
-
-    def __init__(self, out: str | None, study: Study) -> None:
-        super().__init__(out, "compare", study, "both")
-
-    def findings(self, found: Comparison) -> Findings:
-        self._found, ladder = found, found.ladder
-        headings, cells = comparison.table(ladder)
-        return Findings(
-            comparison.settings(ladder.study),
-            verdict.sentences(ladder),
-            headings,
-            cells,
-            verdict.key(ladder.study),
-            comparison.rows(ladder),
-            [(found.plot(), comparison.CAPTION)],
-            text_columns=2,
-        )
-
-    def write(self, findings: Findings) -> Path:
-        folder = super().write(findings)
-        self._found.report(folder / REPORT)
-        return folder
+def findings(found: Comparison) -> Findings:
+    """The comparison as the terminal and a folder take it."""
+    ladder = found.ladder
+    return Findings(
+        comparison.settings(ladder.study),
+        verdict.sentences(ladder),
+        *comparison.table(ladder),
+        verdict.key(ladder.study),
+        comparison.rows(ladder),
+        [(found.plot(), comparison.CAPTION)],
+        text_columns=2,
+        own_page=comparison.page(ladder),
+    )
 
 
 def compare(
@@ -157,9 +146,9 @@ def compare(
         fixed_rates=fixed_rates,
         scale=scale,
     )
-    folder = None if out is None else Folder(os.fspath(out), study)
+    folder = None if out is None else Destination(os.fspath(out), "compare", study, "both")
     with Workers(workers, scheduler) as pool:
         found = Comparison(climb(study, pool, progress_bar))
     if folder:
-        folder.write(folder.findings(found))
+        folder.write(findings(found))
     return found

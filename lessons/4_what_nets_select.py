@@ -10,6 +10,8 @@
 # the fish aged 7?
 
 # %%
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import polars as pl
@@ -85,11 +87,11 @@ for meshes, expected in [([19, 22, 25], 3), ([38, 44, 51], 5)]:
 
 
 # %%
-def boldness(lake):
+def boldness(lake: Any) -> np.ndarray:
     return lake.random()
 
 
-def trap(lake):
+def trap(lake: Any) -> np.ndarray:
     return lake.boldness
 
 

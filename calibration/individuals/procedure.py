@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from calibration.individuals import cache
 from calibration.individuals.fitting import Fit
 from calibration.individuals.parameters import SOLVED, free_keys, refitted_keys
-from calibration.individuals.reference import fingerprint, reference_study, reference_tactics
+from calibration.individuals.reference import fingerprint, reference_study, reference_tactics, untreated
 from calibration.individuals.steps import Steps
 from fishery import mechanisms as ladder
 from fishery.keys import resolve, split
@@ -62,8 +62,9 @@ def calibrate(
     """
     if new_reference and study.calibration:
         study = study.set({"calibration.tactics": None})
-    mechanisms, free = ladder.choose(study), free_keys(study)
-    reference, refitted = reference_study(study), refitted_keys(study, mechanisms)
+    # How many meshes a gear has decides which of its values are fitted, so treatments are undone first.
+    mechanisms, usual = ladder.choose(study), untreated(study)
+    reference, free, refitted = reference_study(usual), free_keys(usual), refitted_keys(usual, mechanisms)
     name = fingerprint(reference, mechanisms, refitted)
 
     def compute() -> Fit:
@@ -94,9 +95,9 @@ def calibrate(
 
 def is_fresh(study: Study) -> bool:
     """Whether the study's record was made for its present values and mechanisms."""
-    mechanisms, record = ladder.choose(study), study.calibration
+    mechanisms, record, usual = ladder.choose(study), study.calibration, untreated(study)
     return record is not None and record.fingerprint == fingerprint(
-        reference_study(study), mechanisms, refitted_keys(study, mechanisms)
+        reference_study(usual), mechanisms, refitted_keys(usual, mechanisms)
     )
 
 

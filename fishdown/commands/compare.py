@@ -23,6 +23,7 @@ def compare(
     Runs the matrix, its mirror in individuals, then each mechanism alone and in turn, each recalibrated.
     """
     from fishdown import comparing
+    from fishdown.report.findings import Destination
 
     chosen = options.study_from(
         study,
@@ -35,6 +36,6 @@ def compare(
         fixed_rates=fixed_rates,
         scale=scale,
     )
-    folder = comparing.Folder(out, chosen)
+    folder = Destination(out, "compare", chosen, "both")
     found = comparing.compare(chosen, workers=workers, scheduler=scheduler)
-    folder.deliver(folder.findings(found), found.to_dict() if json else None)
+    folder.deliver(comparing.findings(found), found.to_dict() if json else None)

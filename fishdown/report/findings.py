@@ -1,4 +1,4 @@
-"""What a sweep, search or sensitivity analysis found, ready for the terminal and for a folder."""
+"""What a sweep, search or comparison found, ready for the terminal and for a folder."""
 
 import hashlib
 import json
@@ -31,6 +31,19 @@ class Findings:
     rows: list[dict[str, Any]]
     figures: list[tuple[Figure, str]] = field(default_factory=list)
     text_columns: int = 1
+    own_page: Page | None = None
+    """A fuller report than the one that the other fields make."""
+
+    def page(self, title: str) -> Page:
+        if self.own_page:
+            return self.own_page
+        page = Page(title, self.subtitle)
+        page.answer(self.sentences)
+        for figure, caption in self.figures:
+            page.figure(figure, caption)
+        if self.cells:
+            page.table(self.headings, self.cells, self.key, text_columns=self.text_columns)
+        return page
 
 
 class Destination:
@@ -52,12 +65,7 @@ class Destination:
         folder = self._out or folders.default_folder(
             {**self._manifest, "name": f"{name[:40]} {self._command}"}
         )
-        page = Page(name, findings.subtitle)
-        page.answer(findings.sentences)
-        for figure, caption in findings.figures:
-            page.figure(figure, caption)
-        if findings.cells:
-            page.table(findings.headings, findings.cells, findings.key, text_columns=findings.text_columns)
+        page = findings.page(name)
         with folders.claimed(folder, self._manifest, self._study):
             names = list(dict.fromkeys(name for row in findings.rows for name in row))
             write_csv(folder / f"{self._command}.csv", findings.rows, names)

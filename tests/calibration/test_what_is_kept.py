@@ -51,6 +51,8 @@ def first_catch(study):
     "tactic",
     [
         {"gears.spawner.meshes": [22, 25]},
+        {"gears.juvenile.meshes": [25, 32]},
+        {"gears.spawner.meshes": [38, 44, 51, 57, 64, 70]},
         {"gears.spawner.sets.october": {"first": "10-25", "last": "11-14"}},
         {"gears.spawner.sets.october.nets": 2},
         {"sites.north.known": False},
