@@ -49,7 +49,7 @@ def feedback_sets(study: Study, wanted: Sequence[str] = ()) -> dict[str, tuple[s
 
 
 def _stage_target(study: Study, classes: str) -> tuple[str, NamedPlan, list[str]]:
-    name = f"{'stage' if study.population.stages else 'age'} {classes}"
+    kind = "group" if classes in study.population.groups else "stage" if study.population.stages else "age"
     try:
         chosen = study.population.groups.get(classes, classes)
         study.population.select(chosen)
@@ -59,7 +59,7 @@ def _stage_target(study: Study, classes: str) -> tuple[str, NamedPlan, list[str]
     while gear in (*study.gears, *study.plans, *study.tactics):
         gear += "_"
     rule = {"scales": "share", "exploitation": 0.0, "selectivity": {chosen: 1.0}}
-    return name, NamedPlan(schedule=gear, set={dotted(("gears", gear)): rule}), [gear]
+    return f"{kind} {classes}", NamedPlan(schedule=gear, set={dotted(("gears", gear)): rule}), [gear]
 
 
 def _plan_target(study: Study, plan: plans.Plan) -> tuple[str, NamedPlan, list[str]]:

@@ -4,7 +4,7 @@ import itertools
 
 from experiments.comparison.verdicts import NO_CHANGE
 from experiments.overcompensation.cases import CURVE, MATRIX
-from experiments.overcompensation.rises import CYCLE, LASTING, NONE, RISES, TRANSIENT, UNCLEAR
+from experiments.overcompensation.rises import CYCLE, LASTING, NONE, TRANSIENT, UNCLEAR
 from experiments.overcompensation.sweep import Overcompensation, stages_of, totals_of
 from fishdown.plots import overcompensation as plots
 from fishdown.report.findings import Findings
@@ -58,6 +58,7 @@ def _cells(found: Overcompensation, model: str, target: str) -> list[str]:
     others = [*totals_of(found.study)[1:], *stages_of(found.study)]
     rising = [name for name in others if found.strongest(model, target, name)[1].rise == LASTING]
     rise = each.rise if each.rise == NONE else f"{each.rise} at {_rates(found, model, target, each.rise)}"
+    passes = each.rise in (CYCLE, TRANSIENT) and each.peak_year
     return [
         model,
         target,
@@ -65,7 +66,7 @@ def _cells(found: Overcompensation, model: str, target: str) -> list[str]:
         ", ".join(rising) or EMPTY,
         percent(rate),
         with_limits(each.ratio, percent),
-        f"{percent(each.peak.estimate)} in year {each.peak_year}" if each.rise in RISES else EMPTY,
+        f"{percent(each.peak.estimate)} in year {each.peak_year}" if passes else EMPTY,
     ]
 
 
@@ -103,7 +104,7 @@ def of_overcompensation(found: Overcompensation) -> Findings:
     return Findings(
         f"overcompensation; {counted(run.replicates, 'replicate')}, {run.years:,} years, seed {run.seed}",
         sentences,
-        ["Model", "Target", "Rise in abundance", "Other lasting rises", "At", "Long term", "Peak"],
+        ["Model", "Target", "Rise in abundance", "Other lasting rises", "Rate", "Long term", "Peak"],
         [_cells(found, model, target) for model in found.models for target in found.targets],
         "Abundance as a share of unfished, at the rate where its rise is greatest or its fall least, with "
         f"95% confidence limits. A rise is over {percent(NO_CHANGE)}, with limits that exclude no change.",
