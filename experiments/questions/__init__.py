@@ -1,0 +1,1 @@
+"""Scripts that each answer one study's open questions: `python -m experiments.questions.NAME`."""

@@ -1,0 +1,53 @@
+"""Swan Lake in 2008: do individual lake trout multiply as fast as the matrix's λ says?"""
+
+import numpy as np
+
+from calibration.handover import peak_fish
+from experiments.growth_rate import of_study
+from experiments.outcomes import median_interval
+from experiments.questions.script import Inquiry, fitted, run
+from experiments.running.tasks import AGGREGATE, INDIVIDUAL
+from fishery import mechanisms
+from fishery.loading import load
+from fishery.plans import UNFISHED
+
+# A generation passes before the count starts, so that every fish counted was born to individuals.
+SETTLING, YEARS = 9, 20
+FISH_AT_THE_END = 500_000
+
+
+def inquire(inquiry: Inquiry) -> None:
+    inquiry.ask(f"How fast does the stock grow, as λ from year {SETTLING} to {YEARS} at mean rates?")
+    study = load("swan-lake-2008").set(
+        {"run.years": YEARS, "run.fixed_rates": True, "run.replicates": 6 if inquiry.quick else 40}
+    )
+    # From any other start, waves of cohorts would blur λ for decades.
+    stable = of_study(study).analysis.stable_stage
+    study = study.set(
+        {"start.counts": (study.population.expand(study.get("start.counts")).sum() * stable).tolist()}
+    )
+    study = study.set({"run.scale": FISH_AT_THE_END / peak_fish(study)[0]})
+    own = mechanisms.choose(study)
+    rungs: dict[str, tuple[str, ...]] = {"matrix": (), "individuals, no mechanism": ()}
+    rungs |= {f"+ {name}": own[: place + 1] for place, name in enumerate(() if inquiry.quick else own)}
+    inquiry.figure.set_size_inches(7, 3.5)
+    axes = inquiry.figure.subplots()
+    for place, (name, used) in enumerate(rungs.items()):
+        lake, missed = fitted(study.set({"run.mechanisms": list(used)}))
+        arrays = inquiry.pool.arrays(
+            lake, [UNFISHED], INDIVIDUAL if place else AGGREGATE, None, ["abundance"]
+        )
+        counts = arrays[UNFISHED]["abundance"]
+        found = median_interval(np.power(counts[:, YEARS] / counts[:, SETTLING], 1 / (YEARS - SETTLING)))
+        inquiry.answer(name, found, "{:.3f}".format, missed)
+        axes.plot(np.array(found, float), [name] * 3, "o-", color="C0", markevery=[0])
+    axes.invert_yaxis()
+    axes.set_xlabel("λ (per year), with 95% confidence limits")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    run("early_growth", __doc__, inquire, arguments)
+
+
+if __name__ == "__main__":
+    main()
