@@ -150,6 +150,9 @@ class Season(Section):
     straying_distance: float = entry(
         "A site's draw on strays falls by a factor e over this distance.", "km", default=5.0, ge=0.01, le=1e5
     )
+    natal_homing: float = share(
+        "Share of recruits whose home is where they hatched; the rest choose by area × quality.", default=0.0
+    )
     shedding_starts: float = share("How far into her stay a female starts to shed eggs.", default=0.0)
     shedding_ends: float = share("How far into her stay she has shed them all.", default=1.0)
     males_needed: float = entry(

@@ -1,7 +1,7 @@
 """Recruits become individuals. Their number is Poisson, and each draws its lifelong luck.
 
 Classes too young to be counted are carried as expected numbers, which is exact: survivors of a Poisson
-number are Poisson.
+number are Poisson. A recruit's home is where it hatched with chance `season.natal_homing`.
 """
 
 import numpy as np
@@ -24,6 +24,9 @@ class Recruit:
         self._young_survival = setting.rates.survival[0, : setting.recruit_stage].tolist()
         self._birth, self._number = setting.stream("birth"), setting.stream("recruits")
         self._home_limits = setting.site_shares.cumsum()[:-1].astype(float32)
+        season = setting.study.season if setting.has("spawning-season") else None
+        self._homing = season.natal_homing if season else 0.0
+        self._hatched_on = [setting.site_shares] * setting.recruit_stage
         self._mean, self._count = np.zeros(1), np.zeros(1, np.int64)
 
     def __call__(self, lake: State) -> None:
@@ -33,6 +36,8 @@ class Recruit:
             number * survival
             for number, survival in zip(lake.young, [1.0, *self._young_survival], strict=True)
         ]
+        if self._homing:
+            self._follow_hatching(lake)
         self._mean[0] = leaving * setting.study.population.fish_per_count
         check_room(self._mean[0], f"born by year {lake.year + 1}")
         poisson_counts(self._number, lake.year, self._mean, self._count)
@@ -40,6 +45,13 @@ class Recruit:
             self.hatch(lake.fish, count, lake.year + 1 - setting.recruit_age)
             lake.ledger["born"] += count
             lake.changed()
+
+    def _follow_hatching(self, lake: State) -> None:
+        """Note where this year's young hatched, and give this year's recruits their homes."""
+        usual, reared = self._setting.site_shares, lake.site_eggs * lake.brood_survival
+        self._hatched_on.insert(0, reared / reared.sum() if reared.any() else usual)
+        homes = self._homing * self._hatched_on.pop() + (1 - self._homing) * usual
+        self._home_limits = homes.cumsum()[:-1].astype(float32)
 
     def hatch(self, fish: Fish, count: int, born: int) -> Groups:
         """Add immature fish of no length to the first counted class, and return their group."""

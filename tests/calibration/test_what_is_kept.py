@@ -51,8 +51,6 @@ def first_catch(study):
     "tactic",
     [
         {"gears.spawner.meshes": [22, 25]},
-        {"gears.juvenile.meshes": [25, 32]},
-        {"gears.spawner.meshes": [38, 44, 51, 57, 64, 70]},
         {"gears.spawner.sets.october": {"first": "10-25", "last": "11-14"}},
         {"gears.spawner.sets.october.nets": 2},
         {"sites.north.known": False},
@@ -66,6 +64,13 @@ def test_a_changed_tactic_is_not_calibrated_away(swan, tactic):
     )
     assert changed.calibration == usual.calibration
     assert first_catch(changed) < 0.7 * first_catch(usual)
+
+
+@pytest.mark.parametrize(("gear", "meshes"), [("juvenile", [25, 32]), ("spawner", [38, 44, 51, 57, 64, 70])])
+def test_the_number_of_meshes_is_a_tactic_too(swan, gear, meshes):
+    changed = swan.set({f"gears.{gear}.meshes": meshes})
+    assert is_fresh(changed)
+    assert calibrate(changed).study.calibration == swan.calibration
 
 
 def test_a_new_reference_is_fitted_and_recorded(swan):

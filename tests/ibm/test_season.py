@@ -155,3 +155,17 @@ def test_eggs_need_males(prepared, runs):
     both, unlimited = "spawning-season,mate-limitation", stock("spawning-season", 2.0)
     assert stock(both, 2.0) == pytest.approx(unlimited, rel=0.01)
     assert stock(both, 2000.0) < 0.7 * unlimited
+
+
+@pytest.mark.parametrize("homing", [0.0, 0.6])
+def test_recruits_can_home_to_where_they_hatched(prepared, runs, homing):
+    from ibm.logbook import fish_table
+
+    changes = {"season.natal_homing": homing, "gears.embryos": {"exploitation": 1.0, "sites": ["north"]}}
+    simulation = runs(prepared(changes=changes), "none").start("none", 0)
+    usual = simulation.lake.setting.site_shares[0]
+    # No egg hatches in the north in the first year, and those young are recruits two censuses on.
+    for gears, expected in [(("embryos",), usual), ((), (1 - homing) * usual)]:
+        simulation.step(gears)
+        north = fish_table(simulation.lake).filter(age=1)["home_site"] == "north"
+        assert abs(north.mean() - expected) < 4 * np.sqrt(expected * (1 - expected) / north.len())

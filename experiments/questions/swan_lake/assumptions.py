@@ -33,6 +33,7 @@ ASSUMPTIONS = (
     ONLY_ADULTS,
     Assumption("straying 0", {"season.straying": 0.0}),
     Assumption("straying 0.2", {"season.straying": 0.2}),
+    Assumption("recruits home to where they hatched", {"season.natal_homing": 1.0}),
     Assumption("no female skips", {"season.female_skip": 0.0}),
     Assumption("0.2 of females skip", {"season.female_skip": 0.2}),
     Assumption("shed in first half of stay", {ENDS: 0.5}),
