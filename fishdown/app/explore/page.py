@@ -16,6 +16,7 @@ from fishdown.app.explore import plots, runs, sliders
 from fishdown.app.recipe import Recipe
 from fishdown.app.shelf import Source
 from fishdown.report import answer
+from fishdown.report.agreement import disagreements
 from fishdown.wording import LEVEL_NAMES
 from fishery import mechanisms as ladder
 from fishery import plans
@@ -209,7 +210,7 @@ def serve(input: Inputs, output: Outputs, session: Session, source: Source, work
     def numbers() -> TagList:
         digest, fish = found(), individuals.answer()
         if fish.value:
-            gap = answer.disagreements(digest).get(digest.plans[-1])
+            gap = disagreements(digest).get(digest.plans[-1])
             verdict = f"The levels disagree: the plan {gap} among individuals." if gap else ""
             verdict = verdict or "No clear disagreement between the levels."
             if digest.levels[AGGREGATE][plans.UNFISHED].median("long_term_ratio") is None:

@@ -101,7 +101,7 @@ def _scale_bar(per_km: float) -> Tag:
     return svg.g(
         svg.path(d=f"M0,-5V0H{km * per_km:.1f}V-5", fill="none", stroke=style.BLACK),
         svg.text(f"{km:g} km", x=4, y=-8),
-        transform=f"translate(10,{HEIGHT - 10})",
+        transform=f"translate({WIDTH - 110},{HEIGHT - 10})",
     )
 
 
