@@ -28,7 +28,9 @@ def test_explore_shows_the_numbers_of_its_command_and_of_its_study(visit, repeat
     tab = visit("explore", "swan-lake")
     tab.get_by_label("Replicates").fill("2")
     tab.get_by_label("Years", exact=True).fill("2")
+    expect(tab.locator("#explore-gear_1")).to_be_hidden()
     tab.locator("#explore-plan").select_option("3")
+    expect(tab.locator("#explore-gear_1")).to_be_visible()
     tab.locator("#explore-gear_1").press("ArrowLeft")
     tab.locator("#explore-alpha").press("ArrowRight")
     expect(tab.locator("#explore-command")).to_contain_text("recruitment.alpha")
@@ -65,6 +67,7 @@ def test_explore_keeps_up_with_a_moving_slider_and_can_be_reset(visit, repeat, c
 
 def test_explore_couples_mechanisms_and_explains_a_bad_pattern(visit):
     tab = visit("explore")
+    explored(tab)
     tab.locator("#explore-plan").select_option("")
     tab.locator("#explore-pattern").fill("0<b>")
     expect(tab.locator("#explore-levels")).to_contain_text("'0<b>' has the unknown symbol '<'")
@@ -115,6 +118,7 @@ def test_manage_keeps_to_the_budget_and_two_tabs_have_two_lakes(visit, repeat, c
     expect(status).to_contain_text("Year 2 of 6")
     expect(status).to_contain_text("$50 left")
 
+    expect(other.locator("#manage-status")).to_contain_text("Year 0 of 6")
     other.locator("#manage-action_0").press("Enter")
     expect(other.locator("#manage-status")).to_contain_text("Year 1 of 6")
     assert cells(other, "#manage-record") == [["0", "No removal", "0", "$0"]]
@@ -151,6 +155,7 @@ def tour(tab):
     expect(tab.locator("#watch-story")).to_contain_text("Tagged, at age")
     yield tab.locator(".watch")
     tab.get_by_role("link", name="Manage").press("Enter")
+    expect(tab.locator("#manage-status")).to_contain_text("Year 0 of")
     tab.locator("#manage-action_1").press("Enter")
     expect(tab.locator("#manage-status")).to_contain_text("Year 1 of")
     tab.locator("#manage-finish").press("Enter")
