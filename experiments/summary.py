@@ -93,7 +93,7 @@ def _prey_columns(study: Study) -> tuple[str, ...]:
     return () if not study.prey else OF_THE_PREY if study.prey.stock else OF_THE_PREY[:1]
 
 
-def _values(study: Study, own: Columns, unfished: Columns) -> dict[str, Floats]:
+def outcome_values(study: Study, own: Columns, unfished: Columns) -> dict[str, Floats]:
     abundance, twin, years = own["abundance"], unfished["abundance"], horizon(study)
     judged = outcomes.goal_year(study)
     values = {
@@ -134,7 +134,7 @@ def digest(folder: Path, study: Study, plan_count: int) -> Digest:
     room: dict[tuple[str, str], int] = defaultdict(lambda: max(BAND_VALUES // (plan_count * (years + 1)), 10))
     for level, plan, own, unfished in trajectories.blocks(folder, years, columns):
         key = level, plan
-        values[key].append(_values(study, own, unfished))
+        values[key].append(outcome_values(study, own, unfished))
         if room[key] > 0:
             samples[key].append({name: own[name][: room[key]].copy() for name in drawn})
             room[key] -= len(own["abundance"])

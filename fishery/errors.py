@@ -8,6 +8,14 @@ class InputError(ValueError):
     """A mistake in a study, a data file or an option. The message names the cause and the place."""
 
 
+def missing_extra(feature: str, extra: str) -> InputError:
+    # fishdown is installed from its source, so its name alone would send pip to the wrong place.
+    return InputError(
+        f"{feature} needs the extra fishdown[{extra}]. "
+        f'In fishdown\'s source folder, run: python -m pip install ".[{extra}]"'
+    )
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest valid word, or lists the valid ones when none is near."""
     known = list(choices)

@@ -10,7 +10,7 @@ from importlib import metadata
 from typing import Any
 
 from experiments.running.errors import WorkerError
-from fishery.errors import InputError
+from fishery.errors import InputError, missing_extra
 
 CONNECTING_SECONDS = 10
 
@@ -28,7 +28,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'fishdown[cluster]'") from None
+            raise missing_extra("--scheduler", "cluster") from None
         try:
             self._client = Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

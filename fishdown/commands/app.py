@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fishery.errors import InputError
+from fishery.errors import missing_extra
 
 
 def open_app(
@@ -19,7 +19,7 @@ def open_app(
 ) -> None:
     """Explore a study, watch a spawning season and manage a lake, in the browser. Works offline."""
     if find_spec("shiny") is None:
-        raise InputError('the app needs Shiny for Python. Install it with: pip install "fishdown[app]"')
+        raise missing_extra("the app", "app")
     from fishdown.app.serving import serve
 
     serve(study, host, port)

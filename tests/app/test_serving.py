@@ -27,7 +27,7 @@ def refusal(monkeypatch, capsys):
 
 def test_without_the_extra_it_says_how_to_install_it(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "shiny", None)
-    assert 'pip install "fishdown[app]"' in refusal()
+    assert 'pip install ".[app]"' in refusal()
 
 
 def test_a_busy_port_is_named(refusal):

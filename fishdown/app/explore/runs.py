@@ -9,7 +9,7 @@ from calibration.individuals.procedure import calibrated
 from experiments import outcomes
 from experiments.outcomes import Interval
 from experiments.running import tasks
-from experiments.summary import Outcome, _values
+from experiments.summary import Outcome, outcome_values
 from fishdown.app.shelf import check_size
 from fishery import mechanisms, plans, rates
 from fishery.plans import UNFISHED, Plan
@@ -60,7 +60,7 @@ def outcomes_of(study: Study, blocks: list[tasks.Arrays]) -> dict[str, Outcome]:
 
 
 def _outcome(study: Study, own: tasks.Columns, unfished: tasks.Columns) -> Outcome:
-    values = _values(study, own, unfished)
+    values = outcome_values(study, own, unfished)
     years = outcomes.years_to_collapse(values["collapse_year"], study.goal.probability)
     if years.estimate is None:
         return Outcome(values, own, years)
