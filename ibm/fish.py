@@ -24,9 +24,13 @@ Flags = NDArray[uint8]
 
 WORDS = ("serial", "length", "budget", "vigour", "ripeness")
 FLAGS = ("female", "mature", "home")
+# As constants, these let the compiler unroll the moving of a fish.
+BUILT_IN_WORDS, BUILT_IN_FLAGS = len(WORDS), len(FLAGS)
 BYTES_PER_FISH = 64
 MOST_FISH = min(50_000_000, psutil.virtual_memory().total // (4 * BYTES_PER_FISH))
 MOST_GAPS = 0.4
+FREE_GAPS = 100_000
+"""Gaps that cost too little memory to be worth closing."""
 EARLIEST_BIRTH = -2000
 
 
@@ -66,7 +70,7 @@ class Fish:
 
     def _reserve(self, count: int) -> None:
         """Move to arrays with room to spare. Pages that are never touched take no memory."""
-        capacity, words, flags = 3 * count + 1000, self._words, self._flags
+        capacity, words, flags = 3 * count + 2 * FREE_GAPS, self._words, self._flags
         self._words, self._flags = (
             np.empty((len(words), capacity), uint32),
             np.empty((len(flags), capacity), uint8),
@@ -81,11 +85,15 @@ class Fish:
         self.female, self.mature, self.home = self._flags
         self._places = np.empty((2, capacity + 1), uint32)
         self.scratch: Reals = self._places[0].view(float32)
+        self.scratch_places = self._places[1]
 
     def add_group(self, count: int, born: int, age: int, stage: int) -> Groups:
         """Make room for new fish, and return their group for the caller to fill."""
         check_room(self.count + count, f"in year {born + age}")
-        if self._end - self.count > MOST_GAPS * self.count or self._end + count > self.serial.size:
+        if (
+            self._end - self.count > MOST_GAPS * self.count + FREE_GAPS
+            or self._end + count > self.serial.size
+        ):
             self.close_gaps()
         if self._end + count > self.serial.size:
             self._reserve(self._end + count)
@@ -182,12 +190,15 @@ def _remove_dead(
             for fish in range(end, stop):
                 movers[found] = fish
                 found += uint64(budget[fish] > 0)
-            for row in range(words.shape[0]):
+            for move in range(found):
+                hole, mover = holes[move], movers[move]
+                for row in range(BUILT_IN_WORDS):
+                    words[row, hole] = words[row, mover]
+                for row in range(BUILT_IN_FLAGS):
+                    flags[row, hole] = flags[row, mover]
+            for row in range(BUILT_IN_WORDS, words.shape[0]):
                 for move in range(found):
                     words[row, holes[move]] = words[row, movers[move]]
-            for row in range(flags.shape[0]):
-                for move in range(found):
-                    flags[row, holes[move]] = flags[row, movers[move]]
             removed += stop - end
         group.stop = end
         if living:

@@ -1,4 +1,4 @@
-"""Print the benchmark's ratios. Run it on an otherwise idle machine; it takes about two minutes."""
+"""Print the benchmark's ratios. Run it on an otherwise idle machine; it takes about a minute."""
 
 import importlib.util
 import platform
@@ -23,6 +23,12 @@ def best(
 
 
 def main() -> None:
+    # First, because a new process inherits its parent's record of peak memory.
+    if importlib.util.find_spec("resource"):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            each_fish = fresh.submit(engine.bytes_per_fish, LARGE_SCALE).result()
+        print(f"Bytes a fish at --scale {LARGE_SCALE}: {each_fish:.0f}")
+
     study = engine.swan_lake(engine.BY_LENGTH)
     large = engine.swan_lake(engine.BY_LENGTH, LARGE_SCALE, 40)
     contenders: dict[str, Callable[[], tuple[int, float]]] = {
@@ -54,11 +60,6 @@ def main() -> None:
         )
         ratio = pair["on"][1] / pair["off"][1]
         print(f"Time with the season over time without, plans {', '.join(plan_names)}: {ratio:.2f}")
-
-    if importlib.util.find_spec("resource"):
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            each_fish = fresh.submit(engine.bytes_per_fish, LARGE_SCALE).result()
-        print(f"Bytes a fish at --scale {LARGE_SCALE}: {each_fish:.0f}")
 
     one, two = (engine.seconds_with_workers(study, count, REPLICATES_FOR_WORKERS) for count in (1, 2))
     print(f"Two workers over one, start-up included: {one / two:.2f} ({one:.1f} s and {two:.1f} s)")

@@ -50,7 +50,9 @@ class Hazard:
         if self._table is None:
             return spend_by_class(fish.groups, fish.budget, fish.female, self._by_class, multiplier)
         columns = fish.length, fish.budget, fish.female, fish.mature
-        return _spend_by_length(fish.groups, *columns, self._by_class, self._table, multiplier, fish.scratch)
+        return _spend_by_length(
+            fish.groups, *columns, self._by_class, self._table, multiplier, fish.scratch_places, fish.scratch
+        )
 
 
 class Capture:
@@ -95,16 +97,19 @@ def _spend_by_length(
     greatest: Reals,
     table: Reals,
     multiplier: float,
+    places: np.ndarray,
     spent: Reals,
 ) -> tuple[int, int]:
     killed, females = uint32(0), uint32(0)
     for group in groups:
         if greatest[group.stage] > 0:
             hazard = table[min(np.int64(group.stage), table.shape[0] - 1)]
-            start, size = group.start, group.stop - group.start
+            start, size, flat = group.start, group.stop - group.start, hazard.reshape(hazard.size)
             # The lookups have a loop to themselves, so that the arithmetic below is vectorised.
             for offset in range(size):
-                spent[offset] = hazard[length_bin(length[start + offset], hazard), mature[start + offset]]
+                places[offset] = 2 * length_bin(length[start + offset], hazard) + mature[start + offset]
+            for offset in range(size):
+                spent[offset] = flat[places[offset]]
             for offset in range(size):
                 fish, cost = start + offset, spent[offset] * float32(multiplier)
                 dies = uint32((budget[fish] > 0) & (budget[fish] <= cost))
