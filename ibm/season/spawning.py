@@ -37,6 +37,8 @@ class SpawningSeason:
     def __call__(self, lake: State) -> None:
         lake.before_deaths()
         efforts = self._fished(lake)
+        if not (lake.fish.count or lake.watchers):
+            return self._net_empty_lake(lake, efforts)
         if (tally := lake.tally()) is not lake.census_tally:
             lost = (lake.census_tally - tally)[:, MATURE_FEMALES]
             lake.flows["eggs_prevented"] += float((lost * self._shed.fecundity.eggs).sum())
@@ -52,6 +54,7 @@ class SpawningSeason:
         lake.flows["eggs"] = sum(sums[SHED].tolist())
         lake.flows["eggs_prevented"] += sum(sums[PREVENTED].tolist())
         for effort in efforts:
+            self._pay_for_tags(lake, effort)
             self._follow_tags(lake, effort, visitors)
         if lake.watchers:
             self.visitors, female = visitors, lake.fish.female[visitors.fish]
@@ -64,14 +67,29 @@ class SpawningSeason:
             effort for name in lake.action if (effort := self._efforts.get(name)) and effort.is_fished(lake)
         ]
 
+    def _net_empty_lake(self, lake: State, efforts: list[Effort]) -> None:
+        """A collapsed stock can fill most of a run, and then there is nothing to do but pay."""
+        for effort in efforts:
+            effort.fish_nights(lake, self._panels_of(effort, lake)[1])
+            self._pay_for_tags(lake, effort)
+
+    def _panels_of(self, effort: Effort, lake: State) -> tuple[list[Panel], Floats]:
+        """A gear's panels on the sites now known, and its nets on each night."""
+        if (key := (effort.name, lake.known_sites)) not in self._panels:
+            own = panels(self._setting, effort, lake.known_sites)
+            self._panels[key] = own, np.sum([panel.nets for panel in own], axis=(0, 1))
+        return self._panels[key]
+
+    @staticmethod
+    def _pay_for_tags(lake: State, effort: Effort) -> None:
+        if tags := effort.gear.tags:
+            lake.flows["cost"] += tags.fish * tags.cost
+
     def _this_year(self, lake: State, efforts: list[Effort]) -> tuple[list[Panel], Floats]:
         """The panels fished this year, and their hazards by site and night."""
         fished, hazards = [], []
         for effort in efforts:
-            if (key := (effort.name, lake.known_sites)) not in self._panels:
-                own = panels(self._setting, effort, lake.known_sites)
-                self._panels[key] = own, np.sum([panel.nets for panel in own], axis=(0, 1))
-            own, nightly = self._panels[key]
+            own, nightly = self._panels_of(effort, lake)
             closed = effort.fish_nights(lake, nightly)
             for panel in own:
                 fished.append(panel)
@@ -118,10 +136,7 @@ class SpawningSeason:
 
     def _follow_tags(self, lake: State, effort: Effort, visitors: Visitors) -> None:
         tags, setting = effort.gear.tags, self._setting
-        if tags is None:
-            return
-        lake.flows["cost"] += tags.fish * tags.cost
-        if all(lake.known_sites):
+        if tags is None or all(lake.known_sites):
             return
         adults = max(visitors.fish.size, 1)
         shares = np.bincount(visitors.site, visitors.leaves > 0, self._sites) / adults

@@ -116,25 +116,27 @@ def _gather(
 ) -> uint64:
     count = uint64(0)
     for group in groups:
-        adults = uint8(0)
-        for fish in range(group.start, group.stop):
-            adults = uint8(adults | mature[fish])
+        start, size, adults = group.start, group.stop - group.start, uint8(0)
+        for offset in range(size):
+            fish = start + offset
+            comes = uint8(mature[fish] & (female[fish] | males) & uint8(budget[fish] > 0))
+            bits[offset], adults = comes, uint8(adults | comes)
         if not adults:
             continue
-        first, cohort = count, branch(branch(stream, group.born), year)
-        for fish in range(group.start, group.stop):
-            index[count] = fish
-            count += uint64(mature[fish] & (female[fish] | males) & uint8(budget[fish] > 0))
-        for visitor in range(first, count):
-            bits[visitor - first] = serial[index[visitor]]
-        for visitor in range(first, count):
-            bits[visitor - first] = fish_bits(cohort, bits[visitor - first])
-            stage[visitor] = group.stage
-        for visitor in range(first, count):
-            fish, word = index[visitor], bits[visitor - first]
-            sex, visit = female[fish], word % uint32(QUANTILES)
+        first, cohort, own_stage = count, branch(branch(stream, group.born), year), uint8(group.stage)
+        for offset in range(size):
+            index[count] = start + offset
+            count += uint64(bits[offset])
+        for offset in range(count - first):
+            bits[offset] = serial[index[first + offset]]
+        for offset in range(count - first):
+            bits[offset] = fish_bits(cohort, bits[offset])
+        for offset in range(count - first):
+            visitor, word = first + offset, bits[offset]
+            fish, visit = index[visitor], word % uint32(QUANTILES)
+            arrives[visitor], leaves[visitor] = visits[female[fish], visit, 0], visits[female[fish], visit, 1]
             site[visitor] = sites[home[fish], word // uint32(QUANTILES) % uint32(DESTINATIONS)]
-            arrives[visitor], leaves[visitor] = visits[sex, visit, 0], visits[sex, visit, 1]
+            stage[visitor] = own_stage
     return count
 
 
