@@ -18,7 +18,7 @@ CUT_DOWN = {
     "compare": [*SMALL, "--scale", "0.05"],
     "sweep": SMALL,
     "search": ["--replicates", "10", "--trials", "30", "--workers", "1"],
-    "overcompensation": [*SMALL, "--scale", "0.05", "--rates", "0.5"],
+    "overcompensation": [*SMALL, "--scale", "0.05", "--rates", "0.5", "--replicates", "6"],
 }
 
 
