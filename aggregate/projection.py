@@ -191,13 +191,11 @@ class _Feeding:
         stock = study.prey.stock
         self._prey = PreyPopulation(stock, study.prey.weight, study.run.scale, replicates) if stock else None
         self._appetite = appetite(study)
-        self._eaten: Floats = np.zeros(replicates)
 
     def after_census(self, counts: Floats) -> dict[str, Floats]:
         """Report the prey as it stands, then let these predators eat for a year."""
         demand = np.einsum("jc,rc->rj", self._appetite, counts)
-        report = {"prey_demand": demand.sum(axis=1), "prey_eaten": self._eaten}
+        report = {"prey_demand": demand.sum(axis=1)}
         if self._prey:
             report |= {"prey": self._prey.left.sum(axis=1), "prey_eggs": self._prey.eggs}
-        self._eaten = (self._prey.step(demand) if self._prey else demand).sum(axis=1)
-        return report
+        return report | {"prey_eaten": (self._prey.step(demand) if self._prey else demand).sum(axis=1)}

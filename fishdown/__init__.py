@@ -1,5 +1,6 @@
 """Run a fish removal study as a matrix and as individual fish."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,15 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'fishdown' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
+    try:
+        return getattr(import_module(_HOMES[name]), name)
+    except ModuleNotFoundError as error:
+        hider = sys.modules.get((error.name or "").partition(".")[0])
+        if hider is None or hasattr(hider, "__path__"):
+            raise
+        raise ImportError(
+            f"{hider.__file__} hides a package that fishdown needs: give it another name"
+        ) from None
 
 
 def __dir__() -> list[str]:

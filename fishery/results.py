@@ -21,14 +21,14 @@ IN_THE_YEAR = {
 }
 WITH_PREY = {
     "prey_demand": "prey that the fish at this census need for a year's normal growth",
-    "prey_eaten": "prey eaten in the year up to this census",
+    "prey_eaten": "what they eat of that, in the year after this census",
     "prey": "prey alive at this census; empty without prey.stock",
     "prey_eggs": "prey eggs taken in the year up to this census; empty without prey.stock",
 }
 
 
 def columns(study: Study) -> list[str]:
-    """The quantities of this study. Flows belong to the year up to a census, so they are 0 in year 0."""
+    """The quantities of this study. Those `IN_THE_YEAR` lead up to a census, so they are 0 in year 0."""
     fixed = [*AT_CENSUS, *IN_THE_YEAR, *(WITH_PREY if study.prey else ())]
     for name in study.population.groups:
         if name in (*fixed, "level", "plan", "replicate", "year"):

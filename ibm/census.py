@@ -51,6 +51,7 @@ class Census:
         if self._feed:
             lake.demand = self._feed.demand(lake)
             row["prey_demand"] = sum(lake.demand.tolist())
+            row["prey_eaten"] = sum(self._feed.meal(lake).tolist())
             row["prey"] = float(lake.prey.left.sum()) if lake.prey else math.nan
             row["prey_eggs"] = float(lake.prey.eggs[0]) if lake.prey else math.nan
         row.update(lake.flows)

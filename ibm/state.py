@@ -11,7 +11,7 @@ from ibm.fish import Fish
 from ibm.setting import PreyStock, Setting
 from ibm.tally import Scales
 
-FLOWS = ("catch", "cost", "stock", "young", "eggs", "eggs_prevented", "bycatch", "prey_eaten")
+FLOWS = ("catch", "cost", "stock", "young", "eggs", "eggs_prevented", "bycatch")
 LEDGER = ("born", "killed", "died", "removed")
 
 

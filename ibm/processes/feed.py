@@ -42,17 +42,21 @@ class Feed:
         _demand(fish.groups, fish.length, fish.vigour, fish.mature, *growth, appetite.bands, needs, demand)
         return demand
 
+    def meal(self, lake: State) -> Floats:
+        """The prey of each age that they will eat of `lake.demand`."""
+        if lake.prey is None:
+            return lake.demand
+        present, sought = lake.prey.present()[0], 1.0
+        if self._feedback:
+            plenty = present.sum() / ((self._feedback.reference or 1.0) * self._setting.scale)
+            half = self._feedback.half_saturation
+            sought = min(1.0, plenty * (1 + half) / (plenty + half))
+        return np.minimum(sought * lake.demand, present)
+
     def __call__(self, lake: State) -> None:
         if lake.prey is None:
-            lake.flows["prey_eaten"] = lake.census["prey_demand"]
             return
-        sought = lake.demand
-        if self._feedback:
-            plenty = lake.prey.present().sum() / ((self._feedback.reference or 1.0) * self._setting.scale)
-            half = self._feedback.half_saturation
-            sought = sought * min(1.0, plenty * (1 + half) / (plenty + half))
-        eaten = lake.prey.step(sought)[0]
-        lake.flows["prey_eaten"] = float(eaten.sum())
+        eaten = lake.prey.step(self.meal(lake))[0]
         if self._feedback:
             missed = (lake.demand - eaten) / np.maximum(lake.demand, 1e-300)
             lake.hunger = self._appetite.prey_share * missed[self._appetite.prey_age]

@@ -37,14 +37,15 @@ def test_every_fish_is_accounted_for(data):
     lake.watchers.append(logbook)
     killed = 0
     for gears in data.draw(st.lists(st.sets(st.sampled_from(sorted(study.gears))), min_size=2, max_size=6)):
-        before, prey = lake.fish.count, lake.prey.present().sum() if lake.prey else np.inf
-        demand = simulation.row.get("prey_demand", 0)
+        before = lake.fish.count
         row = simulation.step(plans.action_of(study, gears))
         ledger = lake.ledger
         assert ledger["removed"] == ledger["killed"] + ledger["died"]
         assert row["total"] == lake.fish.count == before + ledger["born"] - ledger["removed"]
         assert not any(value < 0 for value in row.values())
-        assert row["prey_eaten"] <= min(prey, demand) * (1 + 1e-12)
+        if study.prey:
+            present = lake.prey.present().sum() if lake.prey else np.inf
+            assert row["prey_eaten"] <= min(present, row["prey_demand"]) * (1 + 1e-12)
         assert np.unique(lake.fish.ids()).size == lake.fish.count
         killed += ledger["killed"]
     assert logbook.catch.height == killed

@@ -34,14 +34,14 @@ def test_scarce_prey_slows_growth_and_costs_eggs(prepared, runs):
     assert starved["eggs"][1] < 0.9 * fixed["eggs"][1]
     plenty = after("growth,prey-feedback", 1e10)
     assert plenty["biomass"][12] == pytest.approx(fixed["biomass"][12], rel=0.1)
-    assert plenty["prey_eaten"][12] == pytest.approx(plenty["prey_demand"][11])
+    assert plenty["prey_eaten"][12] == pytest.approx(plenty["prey_demand"][12])
 
 
 def test_trout_take_less_of_a_scarce_prey(prepared, runs):
     study = prepared("blue-mesa", "growth,prey-feedback", 8, {"run.scale": 0.1})
     simulation = runs(study.set({"prey.feedback.reference": 1e8}), "none").start("none", 0)
     plenty, fry_demand = simulation.lake.prey.present().sum() / 1e7, simulation.lake.demand[0]
-    assert simulation.step(())["prey_eaten"] == pytest.approx(fry_demand * plenty * 1.25 / (plenty + 0.25))
+    assert simulation.row["prey_eaten"] == pytest.approx(fry_demand * plenty * 1.25 / (plenty + 0.25))
 
 
 @pytest.mark.parametrize(

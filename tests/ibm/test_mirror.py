@@ -80,7 +80,7 @@ def test_bass_overcompensate_as_the_matrix_does():
 
 
 def test_blue_mesa_demand_and_large_fish():
-    columns = ("prey_demand", "memorable", "trophy")
+    columns = ("prey_demand", "prey_eaten", "prey", "memorable", "trophy")
     checks = mirror_checks(load("blue-mesa"), ["none", "age-4"], [40], 12, columns)
     assert not failures(checks)
     assert checks[0].observed == pytest.approx(1.48e6, rel=0.005)
