@@ -68,7 +68,8 @@ def _text(path: Path) -> str:
         text = raw.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
+    # Text pasted from a web page or a word processor has no-break spaces, which TOML refuses around keys.
+    return re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
 
 
 def _read(path: Path, chain: tuple[Path, ...]) -> tuple[Document, str]:

@@ -37,6 +37,7 @@ def test_a_written_study_reads_back_the_same_with_its_comments(name, tmp_path):
         lambda text: codecs.BOM_UTF8 + text.encode(),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace(" = ", "\u00a0=\u00a0").encode(),
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("cp1252"),
     ],
