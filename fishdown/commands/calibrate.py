@@ -51,7 +51,7 @@ def calibrate(
     from fishdown.report import calibration
     from fishery import plans
 
-    chosen = options.study_from(study, settings=settings, mechanisms=mechanisms)
+    chosen = options.Shared(settings=settings, mechanisms=mechanisms).study(study)
     plans.resolve(chosen, plan)
     found = calibrating.calibrate(chosen, new_reference=new_reference)
     found.check_place(out, force=force)

@@ -3,20 +3,11 @@
 from fishdown.commands import options
 
 
+@options.with_shared
 def compare(
+    shared: options.Shared,
     study: options.StudyName,
     plan: options.Plans = None,
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
 ) -> None:
     """Say whether a matrix result holds for individual fish, and which assumption decides it.
 
@@ -25,17 +16,7 @@ def compare(
     from fishdown import comparing
     from fishdown.report.findings import Destination
 
-    chosen = options.study_from(
-        study,
-        settings=settings,
-        plans=plan,
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates,
-        scale=scale,
-    )
-    folder = Destination(out, "compare", chosen, "both")
-    found = comparing.compare(chosen, workers=workers, scheduler=scheduler)
-    folder.deliver(comparing.findings(found), found.to_dict() if json else None)
+    chosen = shared.study(study, plan)
+    folder = Destination(shared.out, "compare", chosen, "both")
+    found = comparing.compare(chosen, workers=shared.workers, scheduler=shared.scheduler)
+    folder.deliver(comparing.findings(found), found.to_dict() if shared.json else None)

@@ -43,7 +43,7 @@ def matrix(
     if _is_study(source):
         if sheet is not None:
             raise InputError(f"--sheet is for a workbook, but '{source}' is a study")
-        study = options.study_from(source, settings=settings, seed=seed, fixed_rates=fixed_rates)
+        study = options.Shared(settings=settings, seed=seed, fixed_rates=fixed_rates).study(source)
         growth = of_study(study, "none" if plan is None else plan, density, replicates)
     else:
         given = {"plan": plan, "density": density, "replicates": replicates, "seed": seed, "set": settings}

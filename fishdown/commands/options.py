@@ -1,10 +1,15 @@
-"""The options that `run`, `compare`, `sweep` and `search` share. Give each the default None, or False."""
+"""The options that several commands share."""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Signature, signature
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
+    from experiments.running.workers import Workers
     from fishery.study import Study
 
 WHAT, WHERE = "What to run", "Where to run it"
@@ -85,32 +90,56 @@ Out = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 
 
-def study_from(
-    name: str,
-    *,
-    settings: list[str] | None = None,
-    plans: list[str] | None = None,
-    replicates: int | None = None,
-    years: int | None = None,
-    seed: int | None = None,
-    mechanisms: str | None = None,
-    fixed_rates: bool = False,
-    scale: float | None = None,
-) -> "Study":
-    """The study as run: loaded, changed by `--set`, and with the other options under `run.*`."""
-    from experiments.running.options import as_run
-    from fishery.loading import load, parse_setting
+@dataclass(frozen=True)
+class Shared:
+    """The flags of every command that runs a study. See `with_shared`."""
 
-    study = load(name)
-    if settings:
-        study = study.set(dict(parse_setting(setting) for setting in settings))
-    return as_run(
-        study,
-        plans=plans,
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates or None,
-        scale=scale,
-    )
+    replicates: Replicates = None
+    years: Years = None
+    seed: Seed = None
+    mechanisms: Mechanisms = None
+    settings: Settings = None
+    fixed_rates: FixedRates = False
+    scale: Scale = None
+    workers: WorkerCount = None
+    scheduler: Scheduler = None
+    out: Out = None
+    json: Json = False
+
+    def study(self, name: str, plans: list[str] | None = None) -> "Study":
+        """The study as run: loaded, changed by `--set`, and with the other options under `run.*`."""
+        from experiments.running.options import as_run
+        from fishery.loading import load, parse_setting
+
+        study = load(name)
+        if self.settings:
+            study = study.set(dict(parse_setting(setting) for setting in self.settings))
+        return as_run(
+            study,
+            plans=plans,
+            replicates=self.replicates,
+            years=self.years,
+            seed=self.seed,
+            mechanisms=self.mechanisms,
+            fixed_rates=self.fixed_rates or None,
+            scale=self.scale,
+        )
+
+    def pool(self) -> "Workers":
+        from experiments.running.workers import Workers
+
+        return Workers(self.workers, self.scheduler)
+
+
+def with_shared(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `Shared`, which it receives as its first argument."""
+    own, flags = list(signature(command).parameters.values())[1:], signature(Shared).parameters
+
+    @wraps(command)
+    def spread(**given: Any) -> None:
+        command(Shared(**{name: given.pop(name) for name in flags}), **given)
+
+    parameters = [*own, *flags.values()]
+    spread.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread

@@ -1,6 +1,7 @@
 """`fishdown overcompensation`: where removing fish raises their numbers."""
 
 import sys
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -8,7 +9,9 @@ import typer
 from fishdown.commands import options
 
 
+@options.with_shared
 def overcompensation(
+    shared: options.Shared,
     study: options.StudyName,
     gear: Annotated[
         list[str] | None,
@@ -35,42 +38,22 @@ def overcompensation(
         str, typer.Option(metavar="LO:HI:STEP", help="Shares removed each year, or A,B,C.")
     ] = "0.1:0.9:0.1",
     level: options.Level = "both",
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
 ) -> None:
     """Find the removal rates at which a stock rises, for each targeted stage and density feedback.
 
     It runs 10 replicates unless you ask for more.
     """
     from experiments.overcompensation import sweep
-    from experiments.running.workers import Workers
     from fishdown.report.findings import Destination
     from fishdown.report.overcompensation import of_overcompensation
     from fishdown.terminal import printable, progress_bar
 
-    chosen = options.study_from(
-        study,
-        settings=[f"run.replicates={sweep.USUAL_REPLICATES}", *(settings or ())],
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates,
-        scale=scale,
-    )
+    settings = [f"run.replicates={sweep.USUAL_REPLICATES}", *(shared.settings or ())]
+    chosen = replace(shared, settings=settings).study(study)
     destination = Destination(
-        out, "overcompensation", chosen, level, gear=gear, stage=stage, feedback=feedback, rates=rates
+        shared.out, "overcompensation", chosen, level, gear=gear, stage=stage, feedback=feedback, rates=rates
     )
-    with Workers(workers, scheduler) as pool:
+    with shared.pool() as pool:
         found = sweep.overcompensation(
             chosen,
             pool,
@@ -83,4 +66,4 @@ def overcompensation(
             notify=lambda notice: print(printable(notice), file=sys.stderr),
         )
     findings = of_overcompensation(found)
-    destination.deliver(findings, findings.rows if json else None)
+    destination.deliver(findings, findings.rows if shared.json else None)

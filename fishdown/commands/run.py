@@ -8,20 +8,12 @@ import typer
 from fishdown.commands import options
 
 
+@options.with_shared
 def run(
+    shared: options.Shared,
     study: options.StudyName,
     plan: options.Plans = None,
     level: options.Level = "both",
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
     records: Annotated[
         Path | None,
         typer.Option(
@@ -30,7 +22,6 @@ def run(
             rich_help_panel=options.WHERE,
         ),
     ] = None,
-    json: options.Json = False,
 ) -> None:
     """Run removal plans as a matrix and as individual fish, and write the results and a report.
 
@@ -39,29 +30,20 @@ def run(
     import os
 
     from experiments.running.folder import STUDY
-    from experiments.running.workers import Workers
     from fishdown import terminal
     from fishdown.report import answer
     from fishdown.result import REPORT
     from fishdown.running import run_into
 
-    chosen = options.study_from(
-        study,
-        settings=settings,
-        plans=plan,
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates,
-        scale=scale,
-    )
-    with Workers(workers, scheduler) as pool:
-        result = run_into(None if out is None else Path(out), chosen, level, pool, records=records)
-    if json:
+    chosen = shared.study(study, plan)
+    with shared.pool() as pool:
+        result = run_into(
+            None if shared.out is None else Path(shared.out), chosen, level, pool, records=records
+        )
+    if shared.json:
         terminal.print_json(result.summary.to_dicts())
         return
-    folder = Path(out or os.path.relpath(result.folder))
+    folder = Path(shared.out or os.path.relpath(result.folder))
     terminal.say(f"{result.study.name}: {answer.settings(result.digest)}\n", "bold")
     terminal.print_table(*answer.table(result.digest), text_columns=2)
     terminal.say(f"{answer.KEY}\n", "dim")

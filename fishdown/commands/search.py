@@ -1,5 +1,6 @@
 """`fishdown search`: the cheapest plan that meets the goal, or the best for a budget."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -7,7 +8,9 @@ import typer
 from fishdown.commands import options
 
 
+@options.with_shared
 def search(
+    shared: options.Shared,
     study: options.StudyName,
     by_year: Annotated[
         int | None, typer.Option(metavar="N", help="The year by which to meet the goal; its own by default.")
@@ -24,17 +27,6 @@ def search(
     ] = None,
     plan: options.Plans = None,
     level: options.Level = "both",
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
 ) -> None:
     """Find the cheapest year-by-year plan that meets the study's goal.
 
@@ -43,27 +35,32 @@ def search(
     """
     from experiments.exploring.search import prepared
     from experiments.exploring.search import search as run
-    from experiments.running.workers import Workers
     from fishdown.report.findings import Destination
     from fishdown.report.search import of_search
     from fishdown.terminal import progress_bar
 
-    chosen = options.study_from(
-        study, settings=settings, seed=seed, mechanisms=mechanisms, fixed_rates=fixed_rates, scale=scale
-    )
-    chosen = prepared(chosen, years if by_year is None else by_year, probability)
+    # Here --replicates sizes the search, and --years stands for --by-year.
+    chosen = replace(shared, replicates=None, years=None).study(study)
+    chosen = prepared(chosen, shared.years if by_year is None else by_year, probability)
     destination = Destination(
-        out, "search", chosen, level, budget=budget, trials=trials, plan=plan, searched=replicates
+        shared.out,
+        "search",
+        chosen,
+        level,
+        budget=budget,
+        trials=trials,
+        plan=plan,
+        searched=shared.replicates,
     )
-    with Workers(workers, scheduler) as pool:
+    with shared.pool() as pool:
         found = run(
             chosen,
             level,
             pool,
             budget=budget,
-            replicates=replicates,
+            replicates=shared.replicates,
             most_trials=trials,
             compared=plan or ["all"],
             watch=progress_bar,
         )
-    destination.deliver(of_search(found), found.to_dict() if json else None)
+    destination.deliver(of_search(found), found.to_dict() if shared.json else None)

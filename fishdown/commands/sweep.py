@@ -7,7 +7,9 @@ import typer
 from fishdown.commands import options
 
 
+@options.with_shared
 def sweep(
+    shared: options.Shared,
     study: options.StudyName,
     vary: Annotated[
         list[str],
@@ -21,17 +23,6 @@ def sweep(
     ] = None,
     plan: options.Plans = None,
     level: options.Level = "aggregate",
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
 ) -> None:
     """Run a study over a range of one or two keys, and say where its goal is met.
 
@@ -39,34 +30,25 @@ def sweep(
     """
     from experiments.exploring import measures, ranges
     from experiments.exploring.sweep import sweep as run
-    from experiments.running.workers import Workers
     from fishdown.report.findings import Destination
     from fishdown.report.sweep import of_sweep, usual_outcomes
     from fishdown.terminal import progress_bar
 
-    chosen = options.study_from(
-        study,
-        settings=settings,
-        plans=plan,
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates,
-        scale=scale,
-    )
+    chosen = shared.study(study, plan)
     varied = [ranges.steps(text) for text in vary]
     chosen = chosen if plan else ranges.with_their_gears(chosen, varied)
     shown = list(dict.fromkeys(outcome or usual_outcomes(chosen)))
     for name in shown:
         measures.check_outcome(chosen, name)
-    destination = Destination(out, "sweep", chosen, level, vary=vary)
-    with Workers(workers, scheduler) as pool:
+    destination = Destination(shared.out, "sweep", chosen, level, vary=vary)
+    with shared.pool() as pool:
         findings = of_sweep(run(chosen, varied, level, pool, progress_bar), shown)
-    destination.deliver(findings, findings.rows if json else None)
+    destination.deliver(findings, findings.rows if shared.json else None)
 
 
+@options.with_shared
 def sensitivity(
+    shared: options.Shared,
     study: options.StudyName,
     vary: Annotated[
         list[str], typer.Option(metavar="KEY=LO:HI", help="A key and its range. Give two or more.")
@@ -84,45 +66,23 @@ def sensitivity(
     ] = None,
     plan: options.Plans = None,
     level: options.Level = "aggregate",
-    replicates: options.Replicates = None,
-    years: options.Years = None,
-    seed: options.Seed = None,
-    mechanisms: options.Mechanisms = None,
-    settings: options.Settings = None,
-    fixed_rates: options.FixedRates = False,
-    scale: options.Scale = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    json: options.Json = False,
 ) -> None:
     """Vary several keys at once, and rank them by how much an outcome depends on each."""
     from experiments.exploring import ranges
     from experiments.exploring.sensitivity import sensitivity as run
-    from experiments.running.workers import Workers
     from fishdown.report.findings import Destination
     from fishdown.report.sweep import of_sensitivity
     from fishdown.terminal import progress_bar
 
-    chosen = options.study_from(
-        study,
-        settings=settings,
-        plans=plan,
-        replicates=replicates,
-        years=years,
-        seed=seed,
-        mechanisms=mechanisms,
-        fixed_rates=fixed_rates,
-        scale=scale,
-    )
+    chosen = shared.study(study, plan)
     varied = [ranges.ends(text) for text in vary]
     chosen = chosen if plan else ranges.with_their_gears(chosen, varied)
     destination = Destination(
-        out, "sensitivity", chosen, level, vary=vary, outcome=outcome, method=method, samples=samples
+        shared.out, "sensitivity", chosen, level, vary=vary, outcome=outcome, method=method, samples=samples
     )
-    with Workers(workers, scheduler) as pool:
+    with shared.pool() as pool:
         found = run(
             chosen, varied, level, pool, outcome=outcome, method=method, samples=samples, watch=progress_bar
         )
     findings = of_sensitivity(found)
-    destination.deliver(findings, findings.rows if json else None)
+    destination.deliver(findings, findings.rows if shared.json else None)

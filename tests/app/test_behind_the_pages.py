@@ -15,7 +15,7 @@ from fishdown.app.explore import runs, sliders
 from fishdown.app.manage import game
 from fishdown.app.recipe import Recipe
 from fishdown.app.watch import diary, site_map
-from fishdown.commands.options import study_from
+from fishdown.commands.options import Shared
 from fishery.schema.individuals import Site
 
 BARE = """
@@ -43,7 +43,7 @@ def test_every_slider_position_is_a_valid_study_and_survives_the_command_line(op
         for value in slider.values:
             recipe = Recipe(source, ("trap",), 5, 1, changes={slider.key: value})
             words = shlex.split(recipe.command)
-            again = study_from(words[2], settings=[words[words.index("--set") + 1]])
+            again = Shared(settings=[words[words.index("--set") + 1]]).study(words[2])
             assert again.get(slider.key) == recipe.study.get(slider.key) == value
 
 
