@@ -17,6 +17,7 @@ from calibration.appetite import appetite
 from fishery import mechanisms, plans, rates
 from fishery.errors import InputError
 from fishery.plans import Plan
+from fishery.schema.management import SMALLEST_SCALE
 from fishery.schema.values import Floats
 from fishery.study import Study
 from ibm.compiling import CACHE
@@ -122,7 +123,7 @@ def check_size(study: Study) -> None:
 def small_lake(study: Study, years: int) -> Study:
     """The study, scaled down to a few thousand fish."""
     scale = np.clip(
-        study.run.scale * FISH_TO_COMPILE_WITH / max(peak_fish(study)[0], 1), 1e-4, study.run.scale
+        study.run.scale * FISH_TO_COMPILE_WITH / max(peak_fish(study)[0], 1), SMALLEST_SCALE, study.run.scale
     )
     return study.set({"run.scale": scale, "run.years": years})
 

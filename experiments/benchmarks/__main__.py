@@ -1,4 +1,4 @@
-"""Print the benchmark's ratios. Run it on an otherwise idle machine; it takes about a minute."""
+"""Print the benchmark's ratios. Run it on an otherwise idle machine; it takes about two minutes."""
 
 import importlib.util
 import platform
@@ -11,7 +11,7 @@ from experiments.benchmarks import engine, rivals
 
 ROUNDS = 5
 LARGE_SCALE = 100
-REPLICATES_FOR_WORKERS = 200
+REPLICATES_FOR_WORKERS = 500
 
 
 def best(

@@ -1,5 +1,6 @@
 """A close look at the first replicate's fish: lengths, catch, the season and the calibration's targets."""
 
+import math
 import pickle
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -7,14 +8,18 @@ from typing import Any
 
 import polars as pl
 
+from aggregate.projection import starting_counts
 from experiments.files import FORMULA_STARTS, write_whole
-from fishery import plans
+from fishery import plans, rates
 from fishery.errors import InputError
 from fishery.plans import UNFISHED
+from fishery.schema.management import SMALLEST_SCALE
+from fishery.study import Study
 
 LENGTH_CLASS = 10
 TALLIES = ("stock", "catch", "season")
 TEXT = ("plan", "gear", "date", "site", "sex", "group", "target")
+MOST_FISH_TALLIED = 250_000
 RECORD_YEARS = 5
 MOST_RECORDS = 5_000_000
 RECORD_COLUMNS = (
@@ -32,10 +37,9 @@ RECORD_COLUMNS = (
 )
 
 
-def _observed(packed: bytes, names: Sequence[str], years: int) -> Iterator[tuple[str, Any]]:
+def _observed(study: Study, names: Sequence[str], years: int) -> Iterator[tuple[str, Any]]:
     from calibration.handover import IndividualRuns
 
-    study = pickle.loads(packed)
     runs = IndividualRuns(study, [plans.parse(study, name) for name in names])
     for name in names:
         yield name, runs.observe(name, 0, years=min(years, study.run.years))
@@ -50,10 +54,19 @@ def _labelled(plan: str, table: pl.DataFrame) -> pl.DataFrame:
     return table.with_columns(plan=pl.lit(plan)).select("plan", *table.columns)
 
 
+def shrinking(study: Study) -> int:
+    """How many times smaller a lake the tallies look at. A table takes ten times the engine's memory."""
+    fish = starting_counts(study, rates.means(study))[0, study.population.first_counted :].sum()
+    times = math.ceil(fish * study.population.fish_per_count / MOST_FISH_TALLIED)
+    return max(min(times, int(study.run.scale / SMALLEST_SCALE) - 1), 1)
+
+
 def tallies(packed: bytes, names: Sequence[str]) -> dict[str, pl.DataFrame]:
     """The stock in year 0, and each plan's first year of catch and of the season. Empty ones are left out."""
     found: dict[str, list[pl.DataFrame]] = {name: [] for name in TALLIES}
-    for plan, seen in _observed(packed, names, 1):
+    study = pickle.loads(packed)
+    times = shrinking(study)
+    for plan, seen in _observed(study.set({"run.scale": study.run.scale / times}), names, 1):
         if plan == UNFISHED:
             found["stock"].append(_counted(seen.fish, "sex", "mature"))
         if seen.catch.height:
@@ -62,7 +75,12 @@ def tallies(packed: bytes, names: Sequence[str]) -> dict[str, pl.DataFrame]:
             )
         if seen.season.height:
             found["season"].append(_labelled(plan, seen.season))
-    return {name: pl.concat(_plain(table) for table in tables) for name, tables in found.items() if tables}
+    counts = pl.selectors.numeric().exclude("year", "night", "length_mm")
+    return {
+        name: pl.concat(_plain(table) for table in tables).with_columns(counts * times)
+        for name, tables in found.items()
+        if tables
+    }
 
 
 def targets(packed: bytes) -> dict[str, pl.DataFrame]:
@@ -84,7 +102,7 @@ def _plain(table: pl.DataFrame) -> pl.DataFrame:
 def records(packed: bytes, names: Sequence[str]) -> pl.DataFrame:
     """A row for each fish caught in the first years, measured to the millimetre and the gram."""
     tables, rows = [], 0
-    for plan, seen in _observed(packed, names, RECORD_YEARS):
+    for plan, seen in _observed(pickle.loads(packed), names, RECORD_YEARS):
         if (rows := rows + seen.catch.height) > MOST_RECORDS:
             raise InputError(
                 f"--records would hold over {MOST_RECORDS:,} fish: run fewer plans or a smaller scale"

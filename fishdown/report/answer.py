@@ -163,7 +163,9 @@ def _on_the_goal(study: Study, results: dict[str, Outcome]) -> str:
         told += ", at a higher cost." if dearer else "."
     shares = {name: outcome.goal_probability for name, outcome in tried.items() if name not in meeting}
     if shares and shares[near := max(shares, key=shares.__getitem__)] >= study.goal.probability / 2:
-        told += f" Plan {near} falls short, meeting it in {percent(shares[near])} of replicates."
+        share = percent(shares[near])
+        share = f"just under {share}" if share == percent(study.goal.probability) else share
+        told += f" Plan {near} falls short, meeting it in {share} of replicates."
     return told
 
 

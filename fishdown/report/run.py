@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from experiments import least_removal, outcomes
+from experiments.running.observations import shrinking
 from experiments.running.tasks import INDIVIDUAL
 from experiments.summary import REDUCTION_YEARS, Digest
 from fishdown.plots import fish, tradeoffs, trajectories
@@ -54,9 +55,12 @@ def page(found: Digest, level: str, tallies: Mapping[str, pl.DataFrame]) -> Page
             tactics.ranking(report, found)
     if (stock := tallies.get("stock")) is not None and stock.height and study.population.has_lengths:
         report.heading("Lengths")
+        times = shrinking(study)
         report.figure(
             fish.lengths(stock, tallies.get("catch")),
-            "Both sexes of the first replicate, and its first year's catch.",
+            "Both sexes of the first replicate, and its first year's catch."
+            + f" Counts of fish here and in the season are {times} times those of a smaller lake."
+            * (times > 1),
         )
     if "season" in tallies:
         tactics.season(report, found, tallies["season"])

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from fishery.schema.values import MANY, Section, entry
 
+SMALLEST_SCALE = 1e-4
 MOST_YEARS = 2000
 MOST_REPLICATES = 1_000_000
 
@@ -65,7 +66,7 @@ class Run(Section):
         "Multiplies the lake: counts, thresholds, nets and costs grow; densities stay.",
         "ratio",
         default=1.0,
-        ge=1e-4,
+        ge=SMALLEST_SCALE,
         le=1e4,
     )
 

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import fishdown
+from experiments.running.observations import shrinking
 from fishdown.report import answer
 
 SMALL = {"years": 30, "replicates": 8, "scale": 0.25, "workers": 1}
@@ -67,3 +68,15 @@ def test_the_report_gives_the_least_removal_that_sustains_prey(tmp_path):
     assert least["age-4", "ibm"] == pytest.approx(0.2, abs=0.051)
     assert least["large", "aggregate"] is least["large", "ibm"] is None
     assert "The least removal that sustains kokanee" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_large_lake_is_tallied_from_a_smaller_one():
+    result = fishdown.run("swan-lake", plans="2", level="ibm", replicates=1, years=1, scale=12, workers=1)
+    first = result.trajectories.filter(plan="2")
+    times = shrinking(result.study)
+    assert times > 1
+    assert (result.stock["fish"] % times == 0).all()
+    assert result.stock["fish"].sum() == pytest.approx(first["total"][0], rel=1e-3)
+    caught = first["catch"][1]
+    assert abs(result.season["females_caught"].sum() - caught) < 4 * (caught * (times + 1)) ** 0.5
+    assert result.season["nets"].sum() == pytest.approx(168 * 12)
