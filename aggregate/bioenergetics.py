@@ -82,8 +82,7 @@ def rations(study: Study, classes: NDArray[np.intp], length: Floats, final_lengt
         high, over = np.where(miss < 0, high, level), np.where(miss < 0, over, miss)
     prey_share = study.population.expand(prey.diet[prey.name].share.mean)[classes]
     prey_length = prey.length_ratio * np.maximum(length, 1.0)
-    eaten_from = prey.stock.eaten_from if prey.stock else [0.0]
-    prey_age = np.maximum(np.searchsorted(eaten_from, prey_length, side="right") - 1, 0)
+    prey_age = prey.age_eaten(prey_length)
     grams = eaten * prey_share
     return Rations(level, grams, grams / prey.weight.at(prey_length), prey_age, prey_share)
 

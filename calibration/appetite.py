@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aggregate.bioenergetics import appetite as counted_appetite
 from aggregate.bioenergetics import class_rations, rations
 from fishery.study import Study
 from ibm.setting import BAND, LARGEST_NEED, Appetite, length_grid
@@ -59,13 +60,11 @@ def _tabulate(study: Study) -> Appetite:
     assert study.prey is not None
     prey, lengths = study.prey, length_grid(study)
     usual = class_rations(study)
-    by_class = np.zeros((len(prey.stock.length) if prey.stock else 1, usual.prey_number.size))
-    by_class[usual.prey_age, np.arange(usual.prey_number.size)] = usual.prey_number
+    by_class = counted_appetite(study) / study.population.fish_per_count
 
     classes = _diet_classes(study, lengths)
     hunts = (lengths >= max(study.individuals.piscivore_length, 1)) & (usual.prey_share[classes] > 0)
-    eaten_from = prey.stock.eaten_from if prey.stock else [0.0]
-    prey_age = np.maximum(np.searchsorted(eaten_from, prey.length_ratio * lengths, side="right") - 1, 0)
+    prey_age = prey.age_eaten(prey.length_ratio * lengths)
     # A band has one diet and one age of prey, and is narrow enough for a quadratic to fit.
     width = np.floor(np.log(lengths.size / np.maximum(lengths, 1)) / np.log(WIDEST_BAND))
     changes = np.flatnonzero(np.diff([classes, prey_age, hunts, width]).any(axis=0)) + 1

@@ -107,7 +107,8 @@ class IndividualRuns:
 def peak_fish(study: Study) -> tuple[float, int]:
     """The most fish that the unfished matrix ever holds, at mean rates, and the year when it does."""
     means = rates.means(study)
-    total = project(plans.parse(study, plans.UNFISHED), means, starting_counts(study, means))["total"][0]
+    unfished, start = plans.parse(study, plans.UNFISHED), starting_counts(study, means)
+    total = project(unfished, means, start, ["total"])["total"][0]
     return float(total.max()), int(total.argmax())
 
 

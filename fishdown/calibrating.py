@@ -12,11 +12,11 @@ import polars as pl
 from calibration import individuals
 from calibration.individuals import Calibrated
 from experiments import validation
-from experiments.files import write_whole
 from experiments.running.options import as_run
 from experiments.validation import Check
 from fishery import plans as planning
 from fishery.errors import InputError
+from fishery.files import write_whole
 from fishery.loading import LARGEST_FILE, load, presets
 from fishery.study import Study
 

@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from experiments.files import write_csv
 from experiments.least_removal import least_by_gear
 from experiments.running import folder as folders
 from experiments.running import observations, tasks, trajectories
@@ -22,6 +21,7 @@ from fishery import mechanisms as ladder
 from fishery import plans as planning
 from fishery import results
 from fishery.errors import InputError
+from fishery.files import write_csv
 from fishery.loading import load
 from fishery.study import Study
 

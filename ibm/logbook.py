@@ -33,7 +33,7 @@ def fish_table(lake: State, chosen: NDArray[np.intp] | None = None) -> pl.DataFr
     length, mature = fish.length[rows].astype(float), fish.mature[rows] > 0
     weight = np.full(rows.size, np.nan)
     if study.population.weight:
-        weight = study.population.weight.at(length) * np.where(mature, lake.setting.mature_factor, 1)
+        weight = study.population.weight.of_fish(length, mature)
     piscivore = length >= study.individuals.piscivore_length
     return pl.DataFrame(
         [

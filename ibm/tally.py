@@ -19,6 +19,11 @@ def length_bin(length: float32, table: np.ndarray) -> uint32:
     return uint32(int32(min(length + float32(0.5), float32(table.shape[0] - 1))))
 
 
+def length_bins(length: Reals, table: np.ndarray) -> np.ndarray:
+    """`length_bin` for many fish, outside a compiled loop."""
+    return np.minimum(length + 0.5, table.shape[0] - 1).astype(int)
+
+
 @inlined
 def _mask(flag: np.uint8) -> uint32:
     """All ones for 1, and all zeros for 0."""

@@ -215,7 +215,7 @@ class View:
         if name == "weight":
             if not population.weight:
                 raise InputError("fish have a weight only if the study has population.weight")
-            return population.weight.at(self.length) * np.where(self.mature, setting.mature_factor, 1)
+            return population.weight.of_fish(self.length, self.mature)
         known = [*COLUMNS, *fish.traits, *(each for each in vars(View) if not each.startswith("_"))]
         raise AttributeError(f"the lake has no '{name}'. {suggestion(name, known)}")
 

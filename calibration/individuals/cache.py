@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
@@ -11,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from calibration.individuals.fitting import Fit
+from fishery.files import write_whole
 from ibm.compiling import CACHE
 
 
@@ -36,10 +35,7 @@ def remembered(name: str, compute: Callable[[], Fit]) -> Fit:
     """The fit of this name, computed only if the cache lacks it or cannot be read."""
     if (fit := recalled(name)) is not None:
         return fit
-    fit, path = compute(), folder() / f"{name}.json"
+    fit = compute()
     with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}-{threading.get_ident()}")
-        partial.write_text(json.dumps(asdict(fit)))
-        partial.replace(path)
+        write_whole(folder() / f"{name}.json", json.dumps(asdict(fit)))
     return fit

@@ -57,8 +57,7 @@ def _weight_gain_targets(study: Study, panel: Panel) -> list[Target]:
     population, age = study.population, study.patterns.fastest_weight_gain
     if population.weight is None or population.stages or str(age) not in population.classes[:-2]:
         return []
-    condition = np.where(panel.column("mature"), population.weight.mature_factor, 1)
-    weight = population.weight.at(panel.column("length")) * condition
+    weight = population.weight.of_fish(panel.column("length"), panel.column("mature"))
     gains = np.diff(panel.mean_by_class(weight, len(population.classes), panel.alive))[:-1]
     peak = population.classes.index(str(age))
     lead = min(gains[peak] / np.delete(gains, peak).max(initial=1e-9), 1 + PEAK_LEAD)

@@ -9,7 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from aggregate.bioenergetics import class_rations
+from aggregate.bioenergetics import appetite
 from aggregate.prey import PreyPopulation
 from aggregate.projection import starting_counts
 from calibration.individuals import parameters, reasons, season
@@ -159,9 +159,8 @@ class Steps:
         prey = study.prey
         if not (prey and prey.stock and "prey-feedback" in self.mechanisms and key in self.free):
             return Fit()
-        ages, rations = len(prey.stock.length), class_rations(study)
+        ages, demand = len(prey.stock.length), appetite(study) @ self.counts
         stocked = PreyPopulation(prey.stock.model_copy(update={"assured_years": ages + 1}), prey.weight)
-        demand = np.bincount(rations.prey_age, rations.prey_number * self.counts, ages)
         for _ in range(ages):
-            stocked.step(demand.astype(float) * study.population.fish_per_count)
+            stocked.step(demand)
         return Fit([Estimate(key, rounded(max(stocked.present().sum(), 1.0)))])

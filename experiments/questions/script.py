@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from calibration.individuals import calibrate
-from experiments.files import write_csv, write_whole
 from experiments.outcomes import Interval, ratio
 from experiments.running.workers import Workers
 from fishery.errors import InputError
+from fishery.files import write_csv, write_whole
 from fishery.schema.values import Floats
 from fishery.study import Study
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from experiments.files import PARTIAL, folder_name, write_whole
 from fishery.errors import InputError
+from fishery.files import PARTIAL, folder_name, write_whole
 from fishery.study import Study
 
 FORMAT = 1

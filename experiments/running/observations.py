@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 
 from aggregate.projection import starting_counts
-from experiments.files import FORMULA_STARTS, write_whole
 from fishery import plans, rates
 from fishery.errors import InputError
+from fishery.files import FORMULA_STARTS, write_whole
 from fishery.plans import UNFISHED
 from fishery.schema.management import SMALLEST_SCALE
 from fishery.study import Study

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from experiments.files import write_whole
 from experiments.running.folder import TRAJECTORIES
 from experiments.running.tasks import Arrays, Columns, Piece
 from experiments.running.workers import Progress, Workers
 from fishery.errors import InputError
+from fishery.files import write_whole
 from fishery.plans import UNFISHED
 from fishery.study import Study
 

@@ -6,6 +6,7 @@ from calibration.handover import peak_fish
 from fishery import plans, results
 from fishery.errors import InputError
 from fishery.loading import load, presets
+from fishery.schema.management import SMALLEST_SCALE
 from fishery.study import Study
 
 USUAL_PRESET = "swan-lake"
@@ -13,7 +14,6 @@ USUAL_YEARS = 40
 USUAL_FISH_YEARS = 10_000_000
 """Fish × years in one replicate. A larger lake is scaled down to this."""
 MOST_FISH, MOST_FISH_YEARS = 5_000_000, 500_000_000
-SMALLEST_SCALE = 1e-4
 
 
 @dataclass(frozen=True)

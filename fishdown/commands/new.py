@@ -39,8 +39,8 @@ def new(
     import os
     import shlex
 
-    from experiments.files import write_whole
     from fishdown.terminal import say
+    from fishery.files import write_whole
     from fishery.loading import load, presets
 
     if os.path.lexists(file):

@@ -20,11 +20,11 @@ def reproduce(
     from pathlib import Path
 
     from experiments import published
-    from experiments.files import write_csv
     from experiments.running import folder as folders
     from fishdown import terminal
     from fishdown.report import published as report
     from fishdown.report.findings import REPORT
+    from fishery.files import write_csv
 
     names = published.sources(source)
     manifest = {

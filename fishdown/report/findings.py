@@ -9,11 +9,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from experiments.files import write_csv, write_whole
 from experiments.running import folder as folders
 from fishdown import terminal
 from fishdown.plots.style import png
 from fishdown.report.page import Page
+from fishery.files import write_csv, write_whole
 from fishery.study import Study
 
 REPORT = "report.html"

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from experiments.files import write_whole
 from fishdown.plots.style import png
+from fishery.files import write_whole
 
 
 @cache

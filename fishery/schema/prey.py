@@ -2,9 +2,11 @@
 
 from typing import Annotated, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from fishery.schema.values import LONGEST_FISH, MANY, Date, Schedule, Section, Weight, entry, share
+from fishery.schema.values import LONGEST_FISH, MANY, Date, Floats, Schedule, Section, Weight, entry, share
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Length = Annotated[float, Field(ge=0, le=LONGEST_FISH)]
@@ -108,3 +110,8 @@ class Prey(Section):
     diet: dict[str, Food] = entry("The predator's diet, by item.")
     stock: PreyStock | None = entry("The prey population.", default=None)
     feedback: Feedback = entry("For `prey-feedback`.", default=Feedback())
+
+    def age_eaten(self, prey_length: Floats) -> NDArray[np.intp]:
+        """The age of prey on which demand for this length falls."""
+        eaten_from = self.stock.eaten_from if self.stock else [0.0]
+        return np.maximum(np.searchsorted(eaten_from, prey_length, side="right") - 1, 0)

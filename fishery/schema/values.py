@@ -121,3 +121,6 @@ class Weight(Section):
 
     def at(self, length: Floats) -> Floats:
         return 10.0**self.log10_a * length**self.b
+
+    def of_fish(self, length: Floats, mature: np.ndarray) -> Floats:
+        return self.at(length) * np.where(mature, self.mature_factor, 1)

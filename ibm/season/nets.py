@@ -19,7 +19,7 @@ from ibm.fish import Fish, Flags, Reals
 from ibm.processes.capture import Hazard, vulnerability
 from ibm.season.visits import Visitors
 from ibm.setting import Setting
-from ibm.tally import length_bin
+from ibm.tally import length_bin, length_bins
 
 UNCAUGHT = 255
 
@@ -74,7 +74,7 @@ def saturate(panels: list[Panel], hazards: Floats, nets: Floats, visitors: Visit
     )
     cells = (visitors.site.astype(int) * (span + 1) + arrives) * (span + 1) + leaves
     coming = np.bincount(cells, minlength=sites * (span + 1) ** 2).reshape(sites, span + 1, span + 1)
-    places = np.minimum(fish.length[visitors.fish] + 0.5, panels[0].by_length.size - 1).astype(int)
+    places = length_bins(fish.length[visitors.fish], panels[0].by_length)
     selected = np.array(
         [(panel.by_class[visitors.stage] * panel.by_length[places]).mean() for panel in panels]
     )[:, None]

@@ -14,7 +14,7 @@ from ibm.processes.spawn import Fecundity
 from ibm.season.visits import Visitors
 from ibm.setting import Setting
 from ibm.state import State
-from ibm.tally import NUMBER, WEIGHT, length_bin
+from ibm.tally import NUMBER, WEIGHT, length_bin, length_bins
 
 STOCK, SHED, PREVENTED = range(3)
 
@@ -49,7 +49,7 @@ class Shedding:
         """Site × night: the eggs shed, and the eggs prevented by that night's catch."""
         chosen = np.flatnonzero((lake.fish.female[visitors.fish] > 0) & (visitors.leaves > 0))
         kilograms = self.fecundity.kilograms(lake)
-        size = np.minimum(lake.fish.length[visitors.fish[chosen]] + 0.5, kilograms.size - 1).astype(int)
+        size = length_bins(lake.fish.length[visitors.fish[chosen]], kilograms)
         each, per_kg = self._eggs[:, visitors.stage[chosen]]
         eggs, site, gone = each + per_kg * kilograms[size], visitors.site[chosen], visitors.gone[chosen]
         arrives, leaves = visitors.arrives[chosen].astype(float), visitors.leaves[chosen].astype(float)

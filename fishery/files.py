@@ -7,6 +7,7 @@ import io
 import math
 import os
 import re
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_whole(path: str | os.PathLike[str], content: str | bytes | memoryview) -> Path:
     """Write beside `path` and then rename, so that a kill or a full disk never leaves half a file."""
     path = Path(path)
-    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}{PARTIAL}")
+    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}-{threading.get_ident()}{PARTIAL}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
