@@ -43,8 +43,8 @@ def _grid(count: int) -> tuple[Figure, list[Axes]]:
 def trajectories(found: Digest, column: str = "abundance", last_year: int | None = None) -> Figure:
     """Each plan's median and the band that holds 95% of replicates, for `abundance` or the prey's column."""
     study, names = found.study, found.plans[:MOST_PANELS]
-    # Nothing has been eaten by year 0, nor any prey stocked.
-    years = np.arange(int(column != "abundance"), (last_year or study.run.years) + 1)
+    # No prey has been stocked by year 0.
+    years = np.arange(int(column == "prey"), (last_year or study.run.years) + 1)
     bands: dict[tuple[str, str], Floats] = {
         (level, name): np.quantile(each[name].sample[column][:, years], [0.5, *outcomes.LIMITS], axis=0)
         for level, each in found.levels.items()

@@ -48,7 +48,7 @@ def levels(size: tuple[float, float], found: Digest, column: str) -> Figure:
     study, plan = found.study, found.plans[-1]
     figure, (axes,) = canvas(size)
     # Flows belong to the year up to a census, so year 0 has none.
-    years = np.arange(int(column not in ("abundance", "spawners", "recruits")), study.run.years + 1)
+    years = np.arange(int(column in ("catch", "prey_eggs")), study.run.years + 1)
     medians = []
     for level, each in found.levels.items():
         median, low, high = np.quantile(each[plan].sample[column][:, years], [0.5, *outcomes.LIMITS], axis=0)
